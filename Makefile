@@ -1,0 +1,56 @@
+# Every target sets up what it needs, in .venv.
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+export PATH := $(BIN):$(PATH)
+
+.PHONY: demo test lint export check-export check-install run docs bench clean
+
+demo: .venv/.runtime ## Krige the bundled data, and write demo/colorado.nc and demo/colorado.png
+	$(BIN)/python -m spfda --out demo/colorado
+
+test: .venv/.dev ## Run the notebooks and the test suite
+	MPLBACKEND=agg OMP_NUM_THREADS=1 $(BIN)/nbdev_test
+	$(BIN)/pytest
+
+lint: .venv/.dev ## Check style and types
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+export: .venv/.dev ## Write spfda/ from the notebooks
+	$(BIN)/nbdev_export
+
+check-export: .venv/.dev ## Fail if spfda/ is not exactly what the notebooks export
+	bash .ci/check-export
+
+check-install: .venv/.dev ## Install the last commit as a wheel and by URL, and draw the map outside the checkout
+	bash .ci/check-install
+
+run: export ## Store fresh outputs in notebooks: make run NB=nbs/45_kriging.ipynb
+	TQDM_DISABLE=1 $(BIN)/jupyter nbconvert --execute --inplace --ExecutePreprocessor.record_timing=False $(NB)
+	for notebook in $(NB); do $(BIN)/nbdev_clean --fname $$notebook; done
+
+docs: .venv/.dev ## Build the site in _site, with Quarto if it is installed and smalldocs otherwise
+	rm -rf _proc _site
+	$(BIN)/python -c "from nbdev.serve import proc_nbs; proc_nbs()"
+	cp _quarto.yml _proc/
+	if command -v quarto >/dev/null; then quarto render _proc; else $(BIN)/smalldocs render _proc; fi
+	mv _proc/_site _site
+
+bench: .venv/.dev ## Measure speed and accuracy, and print the tables of the site
+	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/accuracy.py
+
+clean: ## Remove the environment and everything that was built
+	rm -rf .venv _proc _site build dist demo *.egg-info
+
+.venv/pyvenv.cfg:
+	$(PYTHON) -m venv .venv
+
+.venv/.runtime: .venv/pyvenv.cfg settings.ini setup.py
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/.dev: .venv/pyvenv.cfg settings.ini setup.py
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@ .venv/.runtime

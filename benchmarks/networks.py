@@ -1,0 +1,56 @@
+"""Real networks for the accuracy benchmark and the tests, read from the folder that SPFDA_SHARED names."""
+
+import os
+from pathlib import Path
+
+import pandas as pd
+
+import spfda as sf
+
+SHARED = Path(os.environ["SPFDA_SHARED"]) if os.environ.get("SPFDA_SHARED") else None
+
+
+def table(folder, name):
+    """A table of values, joined to its table of sites."""
+    values, sites = (pd.read_csv(SHARED / "data" / folder / file, dtype={"site": str}) for file in (name, "sites.csv"))
+    return values.merge(sites[["site", *sites.columns.difference(values.columns)]], on="site")
+
+
+def maritimes():
+    return sf.read(table("maritimes", "values.csv"), arg="day").temperature
+
+
+def canadian(variable="temperature"):
+    return sf.read(table("canadian_weather", "values.csv"), arg="day")[variable]
+
+
+def beijing():
+    ozone = table("beijing_o3", "observations.csv.gz")
+    return sf.read(ozone.groupby(["site", "lon", "lat", "date"]).o3.mean().reset_index(), arg="date").o3
+
+
+def bogota():
+    return sf.read(table("bogota_pm10", "values.csv.gz"), arg="step").pm10
+
+
+def mexico(pollutant):
+    air = table("mexico_air_2022", "values.csv.gz").dropna(subset=pollutant)
+    air["when"] = pd.to_datetime(air.date) + pd.to_timedelta(air.hour, "h")
+    return sf.read(air, arg="when")[pollutant]
+
+
+def california(pollutant):
+    air = table("california_air", "daily_2011.csv.gz")
+    daily = air[air.pollutant == pollutant].groupby(["site", "lon", "lat", "date"]).value.mean()
+    return sf.read(daily.reset_index(), arg="date").value
+
+
+def radiosondes():
+    profiles = table("raob", "observations.csv.gz")
+    return sf.read(profiles[profiles.time == profiles.time.min()], arg="pressure", ragged=True).temperature
+
+
+def united_states():
+    months = table("us_temperature", "values.csv.gz").query("tmax_infilled == 0 and n_observed_tmax >= 48")
+    months["date"] = pd.to_datetime(months[["year", "month"]].assign(day=15))
+    return sf.read(months[["site", "lon", "lat", "elevation", "date", "tmax"]], arg="date").tmax

@@ -1,0 +1,107 @@
+"""Speed against GSTools and PyKrige, as ratios in one run at equal thread counts, and memory at full size.
+
+All data are simulated. The exit status is 1 if a target is missed.
+"""
+
+import multiprocessing
+import os
+import resource
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+import spfda as sf
+
+MODEL = sf.Exponential(sill=1.0, range=0.1, nugget=0.1)
+
+
+def places(count, seed):
+    return pd.DataFrame(np.random.default_rng(seed).uniform(size=(count, 2)), columns=["x", "y"])
+
+
+def curves(sites):
+    """Five components with different ranges, so that the default kriging has its most parts to fit, and noise."""
+    models = [sf.Exponential(sill=1 / k, range=0.3 / k, nugget=0.02) for k in range(1, 6)]
+    return sf.simulate(places(sites, seed=0), models, at=np.linspace(0, 1, 60), noise=0.3, seed=1)
+
+
+def best_of(repeats, task):
+    """The shortest time that `task` takes, and its result."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = task()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def variogram_times(threads):
+    import gstools
+
+    gstools.config.NUM_THREADS = threads
+    obs, edges = curves(4500), np.linspace(0, np.sqrt(2) / 3, 16)
+    ours, empirical = best_of(5, lambda: sf.variogram(obs, bins=edges, progress=False))
+    theirs, _ = best_of(2, lambda: gstools.vario_estimate((obs.x.values, obs.y.values), obs.values.T.copy(), edges))
+    # GSTools averages the fields; weighted as in the trapezoid rule, that average is the trace-variogram.
+    weighted = obs.values * np.sqrt(60 * np.trapezoid(np.eye(60), obs.t))
+    _, gamma = gstools.vario_estimate((obs.x.values, obs.y.values), weighted.T.copy(), edges)
+    np.testing.assert_allclose(empirical.gamma, gamma, rtol=1e-9)
+    return ours, theirs
+
+
+def kriging_times(threads):
+    from pykrige.ok import OrdinaryKriging
+
+    obs, targets = curves(1000), places(10_000, seed=2)
+
+    def pykrige():
+        parameters = {"psill": MODEL.sill, "range": 3 * MODEL.range, "nugget": MODEL.nugget}
+        peer = OrdinaryKriging(obs.x.values, obs.y.values, obs.values[:, 0], "exponential", parameters)
+        return peer.execute("points", targets.x.values, targets.y.values, backend="vectorized")
+
+    model = sf.Kriging(covariance=MODEL, method="trace", progress=False)
+    ours, field = best_of(5, lambda: model.fit(obs).predict(targets))
+    theirs, (values, variances) = best_of(5, pykrige)
+    np.testing.assert_allclose(field.prediction[:, 0], values, atol=1e-8)
+    np.testing.assert_allclose(field.integrated_variance, variances, rtol=1e-8)
+    return ours, theirs
+
+
+def full_size():
+    """Seconds to fit and to predict, and the peak memory in GB of the whole process."""
+    obs, targets = curves(50_000), places(100_000, seed=2)
+    fitting, model = best_of(1, lambda: sf.Kriging(progress=False).fit(obs))
+    predicting, field = best_of(1, lambda: model.predict(targets))
+    assert np.isfinite(field.prediction).all()
+    assert (field.sd > 0).all()
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return fitting, predicting, peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
+
+
+def main():
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh_process:
+        fitting, predicting, memory = fresh_process.submit(full_size).result()
+    met = memory < 2
+    print("| Task | Threads | spfda | Peer | Ratio | Target |\n|---|--:|--:|--:|--:|--:|")
+    for task, measure, target in [
+        ("Variogram, 4,500 sites × 60 points; GSTools on the same 60 fields", variogram_times, 20),
+        ("Kriging, 1,000 sites to 10,000 targets: 60-point curves; PyKrige on one field", kriging_times, 2),
+    ]:
+        for threads in sorted({1, os.cpu_count()}):
+            with threadpool_limits(threads):
+                ours, theirs = measure(threads)
+            met &= theirs / ours >= target
+            print(f"| {task} | {threads} | {ours:.2f} s | {theirs:.2f} s | {theirs / ours:.1f} | {target} |")
+    print(
+        f"\nDefault kriging, 50,000 sites × 60 points to 100,000 targets: {fitting:.0f} s to fit, "
+        f"{predicting:.0f} s to predict, {memory:.2f} GB at the peak (target: under 2 GB)."
+    )
+    return 0 if met else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

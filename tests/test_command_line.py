@@ -1,0 +1,63 @@
+"""The command, run as a user runs it."""
+
+import subprocess
+import sys
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+import xarray as xr
+from helpers import field, targets
+
+import spfda as sf
+from spfda.__main__ import main
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    field(gaps=0.1).to_dataframe().assign(other=np.arange(320)).to_csv("data.csv")
+    return tmp_path
+
+
+def test_colorado_by_default(folder):
+    run = subprocess.run([sys.executable, "-m", "spfda"], capture_output=True, text=True)
+    assert (run.returncode, run.stderr) == (0, "")
+    assert "inverse distance" in run.stdout
+    result = xr.load_dataset(folder / "kriged.nc")
+    assert result.prediction.dims == ("lat", "lon", "month")
+    assert result.prediction.attrs["units"] == "°C"
+    assert f"{result.leave_one_out_rmse:.3f}" in run.stdout
+    assert plt.imread(folder / "kriged.png").std() > 0.1
+
+
+def test_a_file_gives_what_the_library_gives(folder):
+    targets().to_csv("targets.csv", index=False)
+    arguments = "data.csv --arg t --value value --drift height --targets targets.csv --out a/b.1"
+    assert main(arguments.split()) == 0
+    expected = sf.Kriging(drift="height").fit(field(gaps=0.1)).predict(targets())
+    np.testing.assert_allclose(xr.load_dataset(folder / "a" / "b.1.nc").prediction, expected.prediction)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("nothing.csv --arg t", "no file"),
+        ("data.csv", "arg"),
+        ("data.csv --arg day", "no column 'day'"),
+        ("data.csv --arg t", "--value"),
+        ("data.csv --arg t --value value --drift height", "--targets"),
+        ("data.csv --arg t --value value --at noon", "--at noon"),
+        ("data.csv --arg t --value value --at 7", "outside"),
+        ("data.csv --arg t --value value --out data.csv/x", "data.csv"),
+        ("kriged.nc", "overwrite the input"),
+        ("--value wind", "'tmin'"),
+        ("--colour", "--help"),
+    ],
+)
+def test_errors_are_one_line_and_spoil_nothing(folder, capsys, arguments, message):
+    (folder / "kriged.nc").write_text("earlier result")
+    assert main(arguments.split()) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert message in line
+    assert (folder / "kriged.nc").read_text() == "earlier result"
