@@ -181,6 +181,45 @@ def test_twins_are_averaged(neighbors):
     assert_allclose(result.prediction[0], obs[:2].mean("site"), rtol=1e-5)
 
 
+def test_a_smooth_model_without_a_nugget_is_not_trusted_silently():
+    with pytest.warns(sf.SpfdaWarning, match="give it a nugget"):
+        result = sf.Kriging(covariance=sf.Gaussian(range=1)).fit(field()).predict(targets())
+    assert np.isfinite(result.prediction).all()
+
+
+def test_gaps_in_a_smooth_field_cost_the_default_no_more_than_trace_kriging():
+    models = [sf.Matern(sill=1 / k, range=0.2) for k in range(1, 10)]
+    truth = sf.simulate(targets(250), models, basis=sf.Fourier(9), at=np.arange(12), noise=0.02, seed=0)
+    obs = truth[:100].where(np.random.default_rng(0).uniform(size=(100, 12)) > 0.3)
+    default, trace = (
+        ((model.fit(obs).predict(truth[100:]).prediction - truth) ** 2).mean()
+        for model in (sf.Kriging(), sf.Kriging(method="trace"))
+    )
+    assert default < 1.02 * trace
+
+
+def test_the_quirks_of_one_station_do_not_become_a_component():
+    obs = field(30, 200)
+    obs[0] += 20 * np.random.default_rng(0).normal(size=200)
+    assert list(sf.Kriging().fit(obs).summary().index) == ["trace"]
+
+
+def test_targets_in_any_shape():
+    model, places = sf.Kriging(covariance=MODEL).fit(field()), targets(3)
+    expected = model.predict(places)
+    for shape in (places.to_xarray(), places.set_index(["x", "y"]), places.to_dict("list"), expected):
+        xr.testing.assert_allclose(model.predict(shape).reset_coords(drop=True), expected.reset_coords(drop=True))
+    for one in (places.iloc[0], expected.isel(site=0)):
+        assert_allclose(model.predict(one).prediction, expected.prediction[:1])
+
+
+def test_depth_profiles_may_call_their_argument_z():
+    obs = sf.read(field().rename(t="z").to_dataframe(), arg="z").value
+    assert_allclose(
+        sf.cross_validate(sf.Kriging(), obs).prediction, sf.cross_validate(sf.Kriging(), field()).prediction
+    )
+
+
 def test_identical_curves_and_pure_noise_are_called_pure_nugget():
     obs = field(80)
     with pytest.warns(sf.SpfdaWarning, match="pure nugget"):

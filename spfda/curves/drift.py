@@ -38,7 +38,7 @@ class Drift:
     @classmethod
     def of(cls, sites: Places, names: str | Sequence[str] | None) -> "Drift":
         """The drift in the covariates `names` of the `sites`; an error if they cannot be told apart."""
-        names = (names,) if isinstance(names, str) else tuple(names or ())
+        names = (names,) if isinstance(names, str) else tuple(map(str, () if names is None else names))
         space = Space.of(sites)
         columns = np.array([_covariate(sites, name, space) for name in names]).reshape(len(names), len(sites))
         if len(sites) <= len(names):

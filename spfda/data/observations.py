@@ -82,7 +82,7 @@ def _check_sites(obs: xr.DataArray) -> None:
     labels = obs.indexes["site"]
     if labels.has_duplicates:
         raise ValueError(f"Site labels must differ, but {listing(labels[labels.duplicated()].unique())} repeat.")
-    names = position_names(obs.coords)
+    names = position_names([name for name in obs.coords if name != argument_of(obs).name])
     for name in names:
         if obs[name].dims != ("site",):
             raise ValueError(f"{name!r} must have one value for each site, but has dimensions {obs[name].dims}.")
@@ -123,7 +123,9 @@ def check_observations(obs: Any) -> xr.DataArray:
         raise ValueError(
             f"The values of {argument.name!r} must all be present and different. Drop or average the others."
         )
-    obs = obs.assign_coords({argument.name: argument.variable}).transpose("site", ..., argument.name)
+    if argument.name not in obs.coords:
+        obs = obs.assign_coords({argument.name: argument.variable})
+    obs = obs.transpose("site", ..., argument.name)
     return obs if (np.diff(numbers) > 0).all() else obs.sortby(argument.name)
 
 # %% ../../nbs/04_observations.ipynb #8a9772f9

@@ -49,12 +49,28 @@ def _as_dataset(source: Located) -> xr.Dataset:
         return source.coords.to_dataset()
     if isinstance(source, xr.Dataset):
         return source
-    if isinstance(source, Mapping):
-        source = pd.DataFrame({name: np.atleast_1d(column) for name, column in source.items()})
+    if isinstance(source, Mapping | pd.Series):
+        columns = np.broadcast_arrays(*(np.atleast_1d(column) for _, column in source.items()))
+        source = pd.DataFrame(dict(zip(source.keys(), columns, strict=True)))
     if not isinstance(source, pd.DataFrame):
         raise ValueError(f"Places must be a DataFrame or Dataset of coordinates, not a {type(source).__name__}.")
-    columns = {str(name): ("site", source[name].to_numpy()) for name in source.columns}
-    return xr.Dataset(coords={"site": source.index.to_numpy(), **columns})
+    table = source.reset_index() if source.index.nlevels > 1 else source
+    coords = {str(name): ("site", table[name].to_numpy()) for name in table.columns}
+    return xr.Dataset(coords={"site": table.index.to_numpy(), **coords})
+
+
+def _along_site(data: xr.Dataset) -> xr.Dataset:
+    """Scattered points, with their dimension called `site`. Grids stay as they are."""
+    first, second = (data[name].dims for name in position_names(data.variables)[:2])
+    if first != second or len(first) > 1:
+        return data
+    if "z" in data.variables and data["z"].dims != first:
+        data = data.drop_vars("z")  # depth as the argument of the curves, not as part of the position
+    if not first:
+        return data.expand_dims("site")
+    if first == ("site",):
+        return data
+    return data.swap_dims({first[0]: "site"}) if "site" in data.variables else data.rename({first[0]: "site"})
 
 # %% ../../nbs/02_places.ipynb #c271ed28
 @dataclass(frozen=True, eq=False)
@@ -66,10 +82,8 @@ class Places:
     @classmethod
     def of(cls, source: Located) -> "Places":
         """The places of a table, of observations or of a grid."""
-        data = _as_dataset(source)
+        data = _along_site(_as_dataset(source))
         names = position_names(data.variables)
-        if not any(data[name].dims for name in names):
-            data = data.expand_dims("site")
         dims = tuple(dict.fromkeys(dim for name in reversed(names) for dim in data[name].dims)) or ("site",)
         known = {name: v for name, v in data.variables.items() if set(v.dims) <= set(dims)}
         layout = xr.DataArray(np.ones([data.sizes[dim] for dim in dims], bool), dims=dims, coords=known)

@@ -149,7 +149,13 @@ def _first_of_repeats(cells: pd.DataFrame, measured: pd.DataFrame) -> np.ndarray
             )
     return keep
 
-# %% ../../nbs/05_reading.ipynb #b3d933f8
+# %% ../../nbs/05_reading.ipynb #04301885
+def _share_points(rank: pd.Series, points: int) -> bool:
+    """Whether a common axis of so many `points` suits rows that have this `rank` within their curves."""
+    longest, curves = rank.max() + 1, (rank == 0).sum()
+    return points <= 1.25 * longest or len(rank) / points >= max(1.5, curves / 5)
+
+
 def _spread(column: np.ndarray, cells: pd.DataFrame, shape: tuple[int, ...]) -> np.ndarray:
     """`column` placed at its `cells` in an array that is missing everywhere else."""
     dtype = float if column.dtype.kind in "biuf" else column.dtype
@@ -163,7 +169,7 @@ def _pivot(measured: pd.DataFrame, cells: pd.DataFrame, axes: dict, arg: str | N
     coords = dict(axes)
     if arg is not None:
         rank = cells.groupby([name for name in axes if name != arg])[arg].rank().astype(int) - 1
-        if ragged or (ragged is None and len(axes[arg]) > 2 * (rank.max() + 1)):
+        if ragged or (ragged is None and not _share_points(rank, len(axes[arg]))):
             points = axes[arg][cells[arg]]
             cells = cells.drop(columns=arg).assign(obs=rank)
             coords[arg] = (tuple(cells.columns), _spread(points, cells, tuple(cells.max() + 1)))
@@ -176,7 +182,7 @@ def _from_table(
 ) -> xr.Dataset:
     if table.empty:
         raise ValueError("The table has no rows.")
-    position = list(position_names(table.columns.difference(values)))
+    position = list(position_names([name for name in table if name not in (arg, time, *values)]))
     table = table.assign(**{name: _to_numbers(table[name]) for name in position + values})
     site_numbers, labels = _number_sites(table, position)
     cells, axes = pd.DataFrame({"site": site_numbers}), {"site": labels}
@@ -202,7 +208,7 @@ def _from_table(
 
 # %% ../../nbs/05_reading.ipynb #bce3ef8f
 def _from_dataset(data: xr.Dataset, arg: str | None, time: str | None, values: list[str]) -> xr.Dataset:
-    position = position_names(set(data.variables) - set(values))
+    position = position_names([name for name in data.variables if name not in (arg, time, *values)])
     dims = data[position[0]].dims
     if len(dims) != 1 or any(data[name].dims != dims for name in position):
         raise ValueError(f"{listing(position)} must lie along one dimension of sites. For a grid, .stack() it first.")

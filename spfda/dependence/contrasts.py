@@ -22,7 +22,7 @@ def stable_cholesky(matrix: np.ndarray) -> np.ndarray:
     for jitter in (0, 1e-8, 1e-6, 1e-4):
         padded = matrix + jitter * diagonal[..., None] * np.eye(matrix.shape[-1]) if jitter else matrix
         try:
-            factor = np.linalg.cholesky(padded)
+            factor = np.linalg.cholesky(padded.mT)  # the same matrix, already in LAPACK's order
         except np.linalg.LinAlgError:
             continue
         if (np.einsum("...ii->...i", factor) ** 2 > 1e-11 * diagonal).all():

@@ -99,7 +99,7 @@ def _shape(x: np.ndarray, family: Model, spacing: float) -> Model:
 
 def _spacing(network: Network) -> float:
     """The typical distance from a site to its nearest neighbour."""
-    if network.diameter <= 1e-12 * np.abs(network.points).max():
+    if network.diameter <= network.resolution:
         raise ValueError("All sites are at one position, so no covariance can be fitted. Check the coordinates.")
     nearest = KDTree(network.points).query(network.points, k=2)[0][:, 1]
     return max(float(np.median(nearest)), 0.02 * network.diameter / np.sqrt(len(nearest)))

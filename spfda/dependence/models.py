@@ -201,11 +201,11 @@ def nugget_of(covariance: Covariance) -> float:
 
 def shared_covariance(covariance: Covariance, separation: Separation) -> np.ndarray:
     """The covariance between two sets of different sites: everything but the nugget."""
-    first, *others = (
-        model.sill * model.correlation(separation.stretched(model.angle, model.ratio) * (1 / model.range))
-        for model in covariance.structures
-    )
-    return sum(others, first)
+    terms = []
+    for model in covariance.structures:
+        terms.append(model.correlation(separation.stretched(model.angle, model.ratio) * (1 / model.range)))
+        terms[-1] *= model.sill
+    return sum(terms[1:], terms[0])
 
 
 def covariance_matrix(covariance: Covariance, among: Separation) -> np.ndarray:

@@ -8,12 +8,14 @@ __all__ = ['Network', 'Tile', 'Pairs', 'cloud', 'binned']
 # %% ../../nbs/31_pairs.ipynb #bd608b83
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from ..curves.drift import Drift, detrend
 from ..curves.table import CurveTable
-from ..data.geometry import Space, along_longest_axis
+from ..data.geometry import Space, compact_groups
 from ..data.work import chunks, in_parallel
 
 # %% ../../nbs/31_pairs.ipynb #13321964
@@ -37,7 +39,12 @@ class Network:
         """Some of the sites."""
         return replace(self, points=self.points[sites], design=self.design[sites], values=self.values[sites])
 
-    @property
+    @cached_property
+    def resolution(self) -> float:
+        """The distance under which two places are one: rounding error in the coordinates."""
+        return 1e-12 * float(np.abs(self.points).max())
+
+    @cached_property
     def diameter(self) -> float:
         """Twice the distance from the centre to the farthest site."""
         return 2 * float(np.linalg.norm(self.points - self.points.mean(axis=0), axis=1).max())
@@ -69,75 +76,89 @@ class Pairs:
     """Each pair of sites within `max_lag`, once; with a `direction` (azimuth, tolerance), only those along it."""
 
     def __init__(self, network: Network, max_lag: float, direction: tuple[float, float] | None = None) -> None:
-        position = along_longest_axis(network.points)
-        self.order = np.argsort(position)
-        self.network, self.direction = network.only(self.order), direction
-        self.reach = np.searchsorted(position[self.order], position[self.order] + max_lag * (1 + 1e-9), side="right")
-        self.left, self.right, self.seen = _factors(self.network)
-        self.rounding = 1e-14 * np.nansum(self.network.values**2 * network.weights, axis=1)
-        self.strips = chunks(len(position), 128)
+        self.network, self.max_lag, self.direction = network, max_lag, direction
+        self.groups = compact_groups(network.points, -(-len(network.points) // 128))
+        self.left, self.right, self.seen = _factors(network)
+        self.rounding = 1e-14 * np.nansum(network.values**2 * network.weights, axis=1)
 
-    def tiles(self, rows: slice) -> Iterator[Tile]:
-        """The pairs between one of the `strips` and the sites after it."""
-        space, points, end = self.network.space, self.network.points, self.reach[rows.stop - 1]
-        for start in range(rows.start, end, 512):
-            columns = slice(start, min(start + 512, end))
-            lag = space.distance(points[rows], points[columns])
-            if start == rows.start:
-                lag[np.tril_indices(len(lag))] = np.inf
-            if self.direction is not None:
-                azimuth, tolerance = self.direction
-                off_course = np.abs((space.azimuth(points[rows], points[columns]) - azimuth + 90) % 180 - 90)
-                lag[(off_course > tolerance + 1e-9) & (lag > 0)] = np.inf
-            half_square = self.left[rows] @ self.right[columns].T
-            half_square[half_square < self.rounding[rows, None]] = 0  # equal curves differ by exactly nothing
-            overlap = None if self.seen is None else self.seen[rows] @ self.seen[columns].T
-            if overlap is not None:
-                lag[overlap == 0] = np.inf
-            yield Tile(self.order[rows], self.order[columns], lag, half_square, overlap)
+    def tiles(self, group: int) -> Iterator[Tile]:
+        """The pairs within one of the `groups`, and between it and the later ones."""
+        rows, candidates = self.groups[group], np.concatenate(self.groups[group:])
+        points, count = self.network.points, len(rows)
+        from_centre = cdist(points[rows].mean(axis=0)[None], points)[0, candidates]
+        reach = (self.max_lag + from_centre[:count].max()) * (1 + 1e-9)
+        near = count + np.flatnonzero(from_centre[count:] <= reach)
+        partners = candidates[near[np.argsort(from_centre[near])]]
+        yield self._tile(rows, rows)
+        for columns in chunks(len(partners), 512):
+            yield self._tile(rows, partners[columns])
+
+    def exact_zeros(self, tile: Tile) -> np.ndarray:
+        """The tile's half squares, with equal curves at exactly zero and not at a rounding error."""
+        return np.where(tile.half_square < self.rounding[tile.rows, None], 0, tile.half_square)
+
+    def _tile(self, rows: np.ndarray, columns: np.ndarray) -> Tile:
+        space, a, b = self.network.space, self.network.points[rows], self.network.points[columns]
+        lag = space.distance(a, b)
+        if columns is rows:
+            lag[np.tri(len(rows), dtype=bool)] = np.inf
+        if self.direction is not None:
+            azimuth, tolerance = self.direction
+            off_course = np.abs((space.azimuth(a, b) - azimuth + 90) % 180 - 90)
+            lag[(off_course > tolerance + 1e-9) & (lag > 0)] = np.inf
+        overlap = None if self.seen is None else self.seen[rows] @ self.seen[columns].T
+        if overlap is not None:
+            lag[overlap == 0] = np.inf
+        return Tile(rows, columns, lag, self.left[rows] @ self.right[columns].T, overlap)
 
 # %% ../../nbs/31_pairs.ipynb #c5b0a3f5
-def cloud(pairs: Pairs, max_lag: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def cloud(pairs: Pairs) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The lag, the semivariance and the two site numbers of each pair, in the order of the sites."""
     found = []
-    for tile in (tile for strip in pairs.strips for tile in pairs.tiles(strip)):
-        i, j = np.nonzero(tile.lag <= max_lag)
-        gamma = tile.half_square[i, j] / (1 if tile.overlap is None else tile.overlap[i, j])
+    for tile in (tile for group in range(len(pairs.groups)) for tile in pairs.tiles(group)):
+        i, j = np.nonzero(tile.lag <= pairs.max_lag)
+        gamma = pairs.exact_zeros(tile)[i, j] / (1 if tile.overlap is None else tile.overlap[i, j])
         found.append((tile.lag[i, j], gamma, np.sort(np.column_stack([tile.rows[i], tile.columns[j]]))))
     lag, gamma, sites = map(np.concatenate, zip(*found, strict=True))
     order = np.lexsort(sites.T[::-1])
     return lag[order], gamma[order], sites[order]
 
-# %% ../../nbs/31_pairs.ipynb #dbea6f14
-def _bin_numbers(lag: np.ndarray, edges: np.ndarray) -> np.ndarray:
-    """How many edges lie below each lag. For a few edges, comparing with each is faster than searching."""
-    if len(edges) > 64:
-        return np.searchsorted(edges, lag)
-    count = np.zeros(lag.shape, np.uint8)
-    for edge in edges:
+# %% ../../nbs/31_pairs.ipynb #7a24eaab
+# Each bin has several running sums, used in turn, so that one addition need not wait for the one before.
+_LANES = 4
+_TURNS = np.tile(np.arange(_LANES, dtype=np.uint8), 2**14)
+
+
+def _accumulators(lag: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """The running sum that each lag goes to. A tile spans few edges, and comparing with each beats searching."""
+    if len(edges) >= 256 // _LANES:
+        return np.searchsorted(edges, lag) * _LANES
+    first, last = np.searchsorted(edges, [lag.min(), lag.max()])
+    count = np.full(lag.shape, first, np.uint8)
+    for edge in edges[first:last]:
         count += (lag > edge).view(np.uint8)
-    return count.astype(np.intp)
+    return (count * _LANES + _TURNS[: len(lag)]).astype(np.intp)
 
 
-def _strip_totals(pairs: Pairs, strip: slice, edges: np.ndarray, robust: bool) -> np.ndarray:
+def _group_totals(pairs: Pairs, group: int, edges: np.ndarray, robust: bool) -> np.ndarray:
     """By bin: the number of pairs, and the sums of their lags, semivariances and overlaps."""
-    totals = np.zeros((4, len(edges) + 1))
-    for tile in pairs.tiles(strip):
-        bins, value = _bin_numbers(tile.lag.ravel(), edges), tile.half_square
+    totals = np.zeros((4, (len(edges) + 1) * _LANES))
+    for tile in pairs.tiles(group):
+        bins, value = _accumulators(tile.lag.ravel(), edges), tile.half_square
         if robust:
-            value = np.sqrt(np.sqrt(value if tile.overlap is None else value * tile.overlap**3))
-        count = np.bincount(bins, minlength=len(edges) + 1)
+            value = np.sqrt(np.sqrt(pairs.exact_zeros(tile) * (1 if tile.overlap is None else tile.overlap**3)))
+        count = np.bincount(bins, minlength=totals.shape[1])
         totals[0] += count
         for total, term in zip(totals[1:], (tile.lag, value, tile.overlap), strict=True):
             total += count if term is None else np.bincount(bins, term.ravel(), len(total))
-    return totals[:, 1:-1]
+    return totals.reshape(4, -1, _LANES).sum(axis=2)[:, 1:-1]
 
 # %% ../../nbs/31_pairs.ipynb #d19d8074
 def binned(pairs: Pairs, edges: np.ndarray, robust: bool = False, progress: bool = False) -> tuple[np.ndarray, ...]:
     """The mean lag, the semivariance and the number of pairs of each bin that has any."""
     edges = np.where(edges == 0, -1.0, edges)
-    strips = in_parallel(lambda strip: _strip_totals(pairs, strip, edges, robust), pairs.strips, "Variogram", progress)
-    totals = np.sum(strips, axis=0)
+    task = partial(_group_totals, pairs, edges=edges, robust=robust)
+    totals = np.sum(in_parallel(task, range(len(pairs.groups)), "Variogram", progress), axis=0)
     count, lag, value, overlap = totals[:, totals[0] > 0]
     gamma = (value / overlap) ** 4 / (0.457 + 0.494 / count) if robust else value / overlap
-    return lag / count, gamma, count.astype(int)
+    return lag / count, np.maximum(gamma, 0), count.astype(int)

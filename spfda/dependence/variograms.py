@@ -20,6 +20,7 @@ from ..curves.drift import Drift
 from ..curves.expansion import CurveData
 from ..curves.table import CurveTable, tabulate
 from ..data.errors import check_choice, check_count, check_positive, warn
+from ..data.work import serial_blas
 from .fitting import ADVICE, LEAST_SQUARES, LIKELIHOOD, candidates, fit_least_squares, fit_reml
 from .models import Covariance, Model
 from .pairs import Network, Pairs, binned, cloud
@@ -136,7 +137,7 @@ def _edges(bins: int | ArrayLike, max_lag: float | None, network: Network) -> np
         return edges
     check_count("bins", bins)
     if max_lag is None:
-        max_lag = float(np.linalg.norm(np.ptp(network.points, axis=0))) / 3
+        max_lag = float(np.linalg.norm(np.ptp(network.points, axis=0))) / 3 or 1.0
         if len(network.points) < 20:
             max_lag = max(max_lag, 1.001 * _nearest(network).max())
     check_positive("max_lag", max_lag)
@@ -190,9 +191,10 @@ def variogram(
         Whether long work shows a progress bar.
     """
     check_choice("estimator", estimator, ["matheron", "cressie"])
-    _, network, units = _prepare(curves, drift, metric)
-    edges = _edges(bins, max_lag, network)
-    pairs = Pairs(network, edges[-1], _direction(azimuth, tolerance))
+    with serial_blas():
+        _, network, units = _prepare(curves, drift, metric)
+        edges = _edges(bins, max_lag, network)
+        pairs = Pairs(network, edges[-1], _direction(azimuth, tolerance))
     lag, gamma, count = binned(pairs, edges, estimator == "cressie", progress)
     _require_pairs(lag, edges[-1], network)
     return Variogram(lag, gamma, count, azimuth, None, _network=network, _units=units)
@@ -215,7 +217,7 @@ def variogram_cloud(
     tree = KDTree(network.points)
     if (count := (tree.count_neighbors(tree, max_lag) - tree.n) // 2) > 2e7:
         raise ValueError(f"The cloud would have {count:,} pairs; the limit is 20 million. Lower max_lag, or use bins.")
-    lag, gamma, rows = cloud(Pairs(network, max_lag, _direction(azimuth, tolerance)), max_lag)
+    lag, gamma, rows = cloud(Pairs(network, max_lag, _direction(azimuth, tolerance)))
     _require_pairs(lag, max_lag, network)
     labels = table.sites.layout.site.values[rows]
     return Variogram(lag, gamma, np.ones(len(lag), int), azimuth, labels, _network=network, _units=units)

@@ -20,6 +20,7 @@ import shapely
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from ..data.errors import listing
 from ..data.geometry import Space
@@ -49,7 +50,9 @@ def _draw_geography(ax: Any, limits: tuple[float, float, float, float]) -> None:
         ax.set_global()
     for name in ["countries", "us_states"] if east - west < 100 else ["countries"]:
         ax.add_geometries(_outlines(name), ccrs.PlateCarree(), facecolor="none", edgecolor="0.25", lw=0.6, zorder=2)
+    meridians = np.array(MaxNLocator(6, steps=[1, 2, 3, 5, 6, 10]).tick_values(west, east))
     ax.gridlines(
+        xlocs=np.unique((meridians + 180) % 360 - 180),
         draw_labels=["bottom", "left"],
         x_inline=False,
         y_inline=False,

@@ -24,7 +24,7 @@ def _free_curves(part: Part, points: np.ndarray, draws: int, rng: np.random.Gene
     """Unconditional curves at the part's sites and at `points`: place × draw × column."""
     sites = part.network.points
     distance, row = KDTree(sites).query(points)
-    new = distance > 1e-12 * np.abs(sites).max()
+    new = distance > part.network.resolution
     row[new] = len(sites) + np.arange(new.sum())
     everywhere = np.vstack([sites, points[new]])
     amplitudes = gaussian_fields(part.covariance, part.network.space, everywhere, draws * len(part.shapes), rng)

@@ -19,7 +19,7 @@ from ..data.geometry import Space
 from ..data.observations import as_numbers
 from ..data.places import Located, Places
 from ..data.work import chunks, in_parallel
-from .assembly import describe
+from .assembly import as_dataset, describe
 
 # %% ../../nbs/46_inverse_distance.ipynb #45309b11
 def _averages(distance: np.ndarray, power: float, values: np.ndarray, present: np.ndarray | None) -> np.ndarray:
@@ -76,4 +76,4 @@ class InverseDistance:
 
         pieces = in_parallel(solve, chunks(len(points), 2**20 // len(sites)), "Inverse distance", self.progress)
         curves = table.axis.evaluate(np.vstack(pieces), as_numbers(argument.values).ravel())
-        return xr.Dataset({"prediction": places.label(curves, argument).assign_attrs(describe(table, "prediction"))})
+        return as_dataset({"prediction": places.label(curves, argument).assign_attrs(describe(table, "prediction"))})

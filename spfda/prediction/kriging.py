@@ -7,7 +7,7 @@ __all__ = ['Kriging']
 
 # %% ../../nbs/45_kriging.ipynb #085022a0
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any, Self
 
@@ -22,6 +22,7 @@ from ..data.errors import check_choice, check_count, check_positive, fitted_stat
 from ..data.geometry import Space
 from ..data.observations import as_numbers
 from ..data.places import Located, Places
+from ..data.work import serial_blas
 from ..dependence.fitting import LEAST_SQUARES, LIKELIHOOD, candidates
 from ..dependence.models import Covariance, Nested, check_covariance
 from ..dependence.pairs import Network
@@ -30,7 +31,7 @@ from .conditioning import draw_fields
 from .parts import Part, fit_network, fit_parts, warn_about, whole_part
 
 # %% ../../nbs/45_kriging.ipynb #80823a18
-@dataclass(kw_only=True, eq=False)
+@dataclass(kw_only=True, eq=False, repr=False)
 class _Settings:
     drift: str | Sequence[str] | None = None
     covariance: Covariance | str | Sequence[str] | None = None
@@ -55,7 +56,7 @@ class _Settings:
         if self.radius is not None:
             check_positive("radius", self.radius)
         given = isinstance(self.covariance, Covariance)
-        if self.mean is not None and self.drift:
+        if self.mean is not None and self.drift is not None and len(self.drift):
             raise ValueError("A known mean leaves no drift to estimate. Give mean or drift, not both.")
         if self.components and (given or self.method == "trace"):
             raise ValueError('components needs method="components" and a covariance that is fitted, not given.')
@@ -63,6 +64,10 @@ class _Settings:
             raise ValueError(
                 "anisotropy=True needs a covariance fitted by REML. A given one has its own angle and ratio."
             )
+
+    def __repr__(self) -> str:
+        settings = ((each.name, repr(getattr(self, each.name)), repr(each.default)) for each in fields(self))
+        return f"{type(self).__name__}({', '.join(f'{name}={now}' for name, now, usual in settings if now != usual)})"
 
 # %% ../../nbs/45_kriging.ipynb #7c4eef09
 def _parts(settings: _Settings, network: Network, sampled: bool) -> list[Part]:
@@ -182,7 +187,8 @@ class Kriging(_Settings):
     def fit(self, curves: CurveData) -> Self:
         """Learn from one curve for each site: raw observations, which may have gaps or be ragged, or `Curves`."""
         self.__post_init__()
-        self._assembly = _assemble(self, curves)
+        with serial_blas():
+            self._assembly = _assemble(self, curves)
         return self
 
     def predict(self, targets: Located, *, at: Any = None, noise: bool = False) -> xr.Dataset:

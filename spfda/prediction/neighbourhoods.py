@@ -15,9 +15,9 @@ from scipy.spatial import KDTree
 from ..data.errors import warn
 from ..data.work import chunks, in_parallel
 from ..dependence.contrasts import find_gaps, stable_cholesky
-from ..dependence.models import Covariance, Separation, covariance_matrix, shared_covariance
+from ..dependence.models import Covariance, Separation, covariance_matrix, nugget_of, shared_covariance
 from ..dependence.pairs import Network
-from .solver import solve_kriging, target_covariance
+from .solver import nugget_shares, solve_kriging
 
 # %% ../../nbs/41_neighbourhoods.ipynb #a362eddf
 def _forward(lower: np.ndarray, right: np.ndarray) -> np.ndarray:
@@ -57,16 +57,19 @@ def _local_weights(
     cross = np.zeros((*nearest.shape, 1))
     if points.size:
         to_targets = Separation(network.space, sites, points[:, None])
-        cross = (shared_covariance if own else target_covariance)(covariance, to_targets) * valid[..., None]
+        cross = shared_covariance(covariance, to_targets) * valid[..., None]
+        if not own:
+            cross += nugget_of(covariance) * nugget_shares(
+                np.where(valid[..., None], to_targets.distance, np.inf), network
+            )
     local, x0, empty = _local_design(network.design[nearest], design, valid)
     factor = stable_cholesky(matrix)
     white = _forward(factor, np.concatenate([cross, local], axis=2))
-    white_weights, explained = solve_kriging(
-        white[..., :1], white[..., 1:], x0, empty[..., None] * np.eye(empty.shape[1])
-    )
+    a, u = white[..., :1], white[..., 1:]
+    mu, explained = solve_kriging(a, u, x0, empty[..., None] * np.eye(empty.shape[1]))
     if design.shape[1]:
-        white_weights[~valid.any(axis=1)] = explained[~valid.any(axis=1)] = np.nan
-    return _backward(factor, white_weights)[..., 0], explained
+        mu[~valid.any(axis=1)] = explained[~valid.any(axis=1)] = np.nan
+    return _backward(factor, a + u @ mu)[..., 0], explained
 
 # %% ../../nbs/41_neighbourhoods.ipynb #eaac7a0d
 @dataclass(frozen=True, eq=False)

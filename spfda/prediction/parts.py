@@ -14,11 +14,13 @@ import numpy as np
 from ..curves.components import principal_components
 from ..curves.drift import detrend
 from ..data.errors import warn
+from ..data.geometry import compact_groups
 from ..data.work import with_progress
 from ..dependence.fitting import ADVICE, LIKELIHOOD, Fit, fit_least_squares, fit_reml
 from ..dependence.likelihood import variation_shapes
 from ..dependence.models import Covariance, Exponential, Model
 from ..dependence.pairs import Network, Pairs, binned
+from .solver import GlobalSolver
 
 # %% ../../nbs/42_parts.ipynb #69f29d23
 @dataclass(frozen=True, eq=False)
@@ -64,12 +66,8 @@ def _component_count(network: Network, wanted: int | None) -> int:
     earned = (found.shares >= 0.01) & (_held_out_ratios(found.scores) >= 0.9)
     return int(np.cumprod(earned[:most]).sum())
 
-# %% ../../nbs/42_parts.ipynb #cbb0e827
-def fit_parts(
-    network: Network, components: int | None, fit: Callable[[Network], Fit], sampled: bool, progress: bool = False
-) -> list[Part]:
-    """The leading `components` (None: those that earn it) and the remainder, each with a covariance from `fit`."""
-    count = _component_count(network, components)
+# %% ../../nbs/42_parts.ipynb #da46bc77
+def _split(network: Network, count: int, fit: Callable[[Network], Fit], sampled: bool, progress: bool) -> list[Part]:
     present, remainder, parts = ~np.isnan(network.values), network.values, []
     if count:
         found = principal_components(network.values, network.weights, count)
@@ -86,6 +84,27 @@ def fit_parts(
     rest = replace(network, values=remainder)
     fitted = fit(rest)
     return [*parts, whole_part("remainder" if count else "trace", rest, fitted.model, sampled, fitted.note)]
+
+# %% ../../nbs/42_parts.ipynb #d1d090b2
+def _trial_error(parts: Sequence[Part], sites: np.ndarray) -> float:
+    errors = np.zeros((len(sites), 1))
+    for part in parts:
+        trial = replace(part.network.only(sites), design=np.empty((len(sites), 0)))  # residuals have mean zero
+        errors = errors + GlobalSolver(unit_variance(part.covariance), trial).leave_one_out()[0] - trial.values
+    return float(np.nansum(errors**2 * trial.weights))
+
+
+def fit_parts(
+    network: Network, components: int | None, fit: Callable[[Network], Fit], sampled: bool, progress: bool = False
+) -> list[Part]:
+    """The leading `components` (None: those that earn it) and the remainder, each with a covariance from `fit`."""
+    count = _component_count(network, components)
+    parts = _split(network, count, fit, sampled, progress)
+    if components is not None or not count or not np.isnan(network.values).any():
+        return parts
+    groups = compact_groups(network.points, -(-len(network.points) // 400))
+    trace = _split(network, 0, fit, sampled, progress)
+    return min(trace, parts, key=lambda each: _trial_error(each, groups[len(groups) // 2]))
 
 # %% ../../nbs/42_parts.ipynb #08a00987
 def fit_network(network: Network, families: Sequence[Model], method: str, anisotropy: bool) -> Fit:

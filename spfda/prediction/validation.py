@@ -103,7 +103,8 @@ def _score(field: xr.Dataset, obs: xr.DataArray) -> xr.Dataset:
     scores = field.assign(residual=residual, rmse=((), float((residual**2).mean()) ** 0.5, units))
     if "sd" in field:
         lower, upper = prediction_band(field)
-        scores["coverage"] = ((), float(((lower <= obs) & (obs <= upper)).where(residual.notnull()).mean()))
+        inside = abs(obs - obs.clip(lower, upper)) <= 1e-12 * abs(obs)  # a band of width zero can be right too
+        scores["coverage"] = ((), float(inside.where(residual.notnull()).mean()))
     return scores
 
 # %% ../../nbs/47_cross_validation.ipynb #e2cfc37f

@@ -1,0 +1,64 @@
+project:
+  type: website
+  output-dir: _site
+
+format:
+  html:
+    theme: cosmo
+    toc: true
+    toc-depth: 2
+
+website:
+  title: spfda
+  description: Statistics for curves observed at places
+  search: true
+  page-navigation: true
+  sidebar:
+    style: docked
+    contents:
+      - index.ipynb
+      - accuracy_and_speed.ipynb
+      - 89_package.ipynb
+      - 85_command_line.ipynb
+      - section: Data
+        contents:
+          - 00_errors.ipynb
+          - 01_work.ipynb
+          - 02_places.ipynb
+          - 03_geometry.ipynb
+          - 04_observations.ipynb
+          - 05_reading.ipynb
+          - 06_datasets.ipynb
+          - 07_grids.ipynb
+      - section: Pictures
+        contents:
+          - 10_plots.ipynb
+          - 11_maps.ipynb
+      - section: Curves
+        contents:
+          - 20_bases.ipynb
+          - 21_curves.ipynb
+          - 22_smoothing.ipynb
+          - 23_tables.ipynb
+          - 24_drift.ipynb
+          - 25_components.ipynb
+      - section: Spatial dependence
+        contents:
+          - 30_covariance.ipynb
+          - 31_pairs.ipynb
+          - 32_contrasts.ipynb
+          - 33_likelihood.ipynb
+          - 34_fitting.ipynb
+          - 35_variograms.ipynb
+          - 36_simulation.ipynb
+      - section: Prediction
+        contents:
+          - 40_solver.ipynb
+          - 41_neighbourhoods.ipynb
+          - 42_parts.ipynb
+          - 43_assembly.ipynb
+          - 44_conditioning.ipynb
+          - 45_kriging.ipynb
+          - 46_inverse_distance.ipynb
+          - 47_cross_validation.ipynb
+      - architecture.ipynb

@@ -1,0 +1,46 @@
+"""The rules that keep the project readable, and the promises of its README."""
+
+import json
+import re
+from pathlib import Path
+
+import spfda as sf
+
+ROOT = Path(__file__).parents[1]
+NOTEBOOKS = {path.name: json.loads(path.read_text(encoding="utf-8")) for path in sorted(ROOT.glob("nbs/*.ipynb"))}
+
+
+def code_of(notebook):
+    return "\n".join("".join(cell["source"]) for cell in notebook["cells"] if cell["cell_type"] == "code")
+
+
+def test_a_notebook_imports_only_from_lower_numbers():
+    earlier = set()
+    for name, notebook in NOTEBOOKS.items():
+        if name[0].isdigit():
+            assert set(re.findall(r"from spfda\.([\w.]+) import", code_of(notebook))) <= earlier, name
+            earlier.add(re.search(r"default_exp (\S+)", code_of(notebook)).group(1))
+
+
+def test_every_page_is_in_the_sidebar_and_its_links_lead_somewhere():
+    assert sorted(re.findall(r"\S+\.ipynb", (ROOT / "_quarto.yml").read_text())) == list(NOTEBOOKS)
+    for name, notebook in NOTEBOOKS.items():
+        assert set(re.findall(r"\]\((\w+\.ipynb)\)", json.dumps(notebook))) <= set(NOTEBOOKS), name
+
+
+def test_stored_outputs_show_no_warning_or_error():
+    for name, notebook in NOTEBOOKS.items():
+        outputs = [output for cell in notebook["cells"] for output in cell.get("outputs", [])]
+        assert outputs or not code_of(notebook), name
+        assert not [each for each in outputs if each["output_type"] == "error" or each.get("name") == "stderr"], name
+
+
+def test_public_names_are_documented():
+    assert all(getattr(sf, name).__doc__ for name in sf.__all__)
+
+
+def test_the_readme_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for block in re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.DOTALL):
+        exec(block, {})
+    assert (tmp_path / "july.png").stat().st_size > 10_000
