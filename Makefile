@@ -33,7 +33,7 @@ run: export ## Store fresh outputs in notebooks: make run NB=nbs/45_kriging.ipyn
 docs: .venv/.dev ## Build the site in _site, with Quarto if it is installed and smalldocs otherwise
 	rm -rf _proc _site
 	$(BIN)/python -c "from nbdev.serve import proc_nbs; proc_nbs()"
-	cp _quarto.yml _proc/
+	cp _quarto.yml site_tools/styles.css _proc/
 	if command -v quarto >/dev/null; then quarto render _proc; else $(BIN)/smalldocs render _proc; fi
 	mv _proc/_site _site
 
