@@ -8,8 +8,8 @@ export PATH := $(BIN):$(PATH)
 demo: .venv/.runtime ## Krige the bundled data, and write demo/colorado.nc and demo/colorado.png
 	$(BIN)/python -m spfda --out demo/colorado
 
-test: .venv/.dev ## Run the notebooks and the test suite
-	MPLBACKEND=agg OMP_NUM_THREADS=1 $(BIN)/nbdev_test
+test: .venv/.dev ## Run the notebooks (the case studies only if SPFDA_DATA is set) and the test suite
+	MPLBACKEND=agg OMP_NUM_THREADS=1 TQDM_DISABLE=1 $(BIN)/nbdev_test $(if $(SPFDA_DATA),,--skip_folder_re '^[_.]|case_studies')
 	$(BIN)/pytest
 
 lint: .venv/.dev ## Check style and types
@@ -38,8 +38,8 @@ docs: .venv/.dev ## Build the site in _site, with Quarto if it is installed and 
 	mv _proc/_site _site
 
 bench: .venv/.dev ## Measure speed and accuracy, and print the tables of the site
-	$(BIN)/python benchmarks/speed.py
-	$(BIN)/python benchmarks/accuracy.py
+	status=0; for name in kriging_accuracy kriging_speed fhdgm_coverage fhdgm_speed; do \
+	  $(BIN)/python benchmarks/$$name.py || status=1; done; exit $$status
 
 clean: ## Remove the environment and everything that was built
 	rm -rf .venv _proc _site build dist demo *.egg-info

@@ -29,12 +29,15 @@ website:
           - 03_geometry.ipynb
           - 04_observations.ipynb
           - 05_reading.ipynb
-          - 06_datasets.ipynb
-          - 07_grids.ipynb
+          - 06_dstem.ipynb
+          - 07_downloads.ipynb
+          - 08_datasets.ipynb
+          - 09_grids.ipynb
       - section: Pictures
         contents:
           - 10_plots.ipynb
           - 11_maps.ipynb
+          - 12_profile_plots.ipynb
       - section: Curves
         contents:
           - 20_bases.ipynb
@@ -62,4 +65,20 @@ website:
           - 45_kriging.ipynb
           - 46_inverse_distance.ipynb
           - 47_cross_validation.ipynb
+      - section: Space and time
+        contents:
+          - 60_partitions.ipynb
+          - 61_profiles.ipynb
+          - 62_smoother.ipynb
+          - 63_expectation.ipynb
+          - 64_maximisation.ipynb
+          - 65_information.ipynb
+          - 66_estimates.ipynb
+          - 67_requests.ipynb
+          - 68_dynamic_kriging.ipynb
+          - 69_fhdgm.ipynb
+      - section: Case studies
+        contents:
+          - case_studies/ozone.ipynb
+          - case_studies/radiosondes.ipynb
       - architecture.ipynb

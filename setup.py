@@ -9,6 +9,7 @@ here = Path(__file__).parent
 parser = ConfigParser()
 parser.read(here / "settings.ini", encoding="utf-8")
 settings = parser["DEFAULT"]
+data = settings["data_requirements"].split()
 
 setup(
     name=settings["lib_name"],
@@ -23,6 +24,6 @@ setup(
     packages=find_packages(include=["spfda", "spfda.*"]),
     package_data={"spfda": ["bundled/*", "py.typed"]},
     install_requires=settings["requirements"].split(),
-    extras_require={"dev": settings["dev_requirements"].split()},
+    extras_require={"data": data, "dev": data + settings["dev_requirements"].split()},
     entry_points={"console_scripts": settings["console_scripts"].split()},
 )

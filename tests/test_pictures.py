@@ -6,7 +6,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from fhdgm_coverage import LATENT, TRUTH
 from helpers import field
+from space_time import simulated, simulation_model
 
 import spfda as sf
 
@@ -51,3 +53,31 @@ def test_curves_and_bands_along_any_argument(argument):
     for ax in (sf.plot_curves(obs, color="height"), sf.smooth(obs).plot()):
         ax.figure.canvas.draw()
         assert len(ax.collections[0].get_paths()) == len(obs)
+
+
+def test_dates_land_on_their_days():
+    obs = field(1).expand_dims(time=pd.date_range("2020-01-01", periods=3))
+    dots = sf.plot_profiles(obs).axes[0].collections[0].get_offsets()
+    assert sorted(set(dots[:, 0])) == [18262, 18263, 18264]
+
+
+@pytest.mark.parametrize("vertical", [False, True])
+@pytest.mark.parametrize("ragged", [False, True])
+def test_space_time_pictures(vertical, ragged):
+    table = simulated(6, 12, LATENT, TRUTH, gaps=0.2).to_dataframe().dropna().reset_index()
+    data = sf.read(table.rename(columns={"h": "pressure"}), arg="pressure", time="time", ragged=ragged)
+    model, place = simulation_model(LATENT).fit(data), {"x": 0.5, "y": 0.5, "w": 0}
+    scores, curve = sf.cross_validate(model, data), model.predict(place, time=3)
+    drawn = [
+        (model.plot(vertical=vertical).axes[1], model.parameter_curves(np.linspace(0, 1, 200)).beta[1]),
+        (sf.plot_validation(scores, vertical=vertical).axes[0], scores.mse_by_argument),
+        (sf.plot_band(curve, vertical=vertical), curve.prediction.squeeze()),
+    ]
+    for ax, values in drawn:
+        ax.figure.canvas.draw()
+        np.testing.assert_allclose(ax.lines[0].get_data()[0 if vertical else 1], values)
+        assert ax.yaxis_inverted() == vertical
+    dots = sf.plot_profiles(data.value.sel(site=2), vertical=vertical).axes[0].collections[0].get_array()
+    np.testing.assert_allclose(np.sort(dots.compressed()), np.sort(table.value[table.site == 2]))
+    surface = model.predict(sf.grid(data, size=8), at=0.5, time=3, latent_only=True)
+    assert sf.plot_map(surface).axes[0].get_title() == "Prediction, 3, pressure 0.5"

@@ -7,7 +7,8 @@ from pathlib import Path
 import spfda as sf
 
 ROOT = Path(__file__).parents[1]
-NOTEBOOKS = {path.name: json.loads(path.read_text(encoding="utf-8")) for path in sorted(ROOT.glob("nbs/*.ipynb"))}
+PAGES = sorted(path for path in ROOT.glob("nbs/**/*.ipynb") if ".ipynb_checkpoints" not in path.parts)
+NOTEBOOKS = {path.relative_to(ROOT / "nbs").as_posix(): json.loads(path.read_text(encoding="utf-8")) for path in PAGES}
 
 
 def code_of(notebook):
@@ -23,9 +24,10 @@ def test_a_notebook_imports_only_from_lower_numbers():
 
 
 def test_every_page_is_in_the_sidebar_and_its_links_lead_somewhere():
-    assert sorted(re.findall(r"\S+\.ipynb", (ROOT / "_quarto.yml").read_text())) == list(NOTEBOOKS)
+    assert sorted(re.findall(r"\S+\.ipynb", (ROOT / "_quarto.yml").read_text())) == sorted(NOTEBOOKS)
     for name, notebook in NOTEBOOKS.items():
-        assert set(re.findall(r"\]\((\w+\.ipynb)\)", json.dumps(notebook))) <= set(NOTEBOOKS), name
+        for link in re.findall(r"\]\(([\w./]+\.ipynb)\)", json.dumps(notebook)):
+            assert ((ROOT / "nbs" / name).parent / link).is_file(), name
 
 
 def test_stored_outputs_show_no_warning_or_error():

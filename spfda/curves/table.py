@@ -129,7 +129,7 @@ def tabulate(curves: CurveData, *, sampled: bool = False) -> CurveTable:
     if obs.ndim > 2:
         raise ValueError(
             "This method takes one curve for each site, but these vary in time. "
-            "Choose one with .sel(time=...), or average with .mean('time')."
+            "Choose one with .sel(time=...), average with .mean('time'), or use FHDGM."
         )
     obs = without_empty_sites(obs)
     sites, argument = Places.of(obs), common_points(obs)

@@ -20,6 +20,7 @@ from ..curves.drift import Drift
 from ..curves.expansion import CurveData
 from ..curves.table import CurveTable, tabulate
 from ..data.errors import check_choice, check_count, check_positive, warn
+from ..data.observations import squared_units
 from ..data.work import serial_blas
 from .fitting import ADVICE, LEAST_SQUARES, LIKELIHOOD, candidates, fit_least_squares, fit_reml
 from .models import Covariance, Model
@@ -112,11 +113,10 @@ def _prepare(curves: CurveData, drift: str | Sequence[str] | None, metric: str) 
     table = tabulate(curves)
     if len(table.values) < 2:
         raise ValueError("A variogram needs at least two sites with data.")
-    units = table.attrs.get("units")
-    if units:
+    if units := squared_units(table.attrs):
         along = "day" if table.argument.dtype.kind in "Mm" else table.argument.attrs.get("units", table.argument.name)
-        units = (f"({units})²" if "/" in units or " " in units else f"{units}²") + (f" × {along}" if along else "")
-    return table, Network.of(table, Drift.of(table.sites, drift), metric), units or ""
+        units += f" × {along}" if along else ""
+    return table, Network.of(table, Drift.of(table.sites, drift), metric), units
 
 
 def _nearest(network: Network) -> np.ndarray:

@@ -19,6 +19,7 @@ import pandas as pd
 import shapely
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -76,10 +77,21 @@ def _snapshot(variable: xr.DataArray, at: Any) -> tuple[xr.DataArray, str]:
     """`variable` at one value of its argument, and that value in words."""
     places = tuple(map(str, Places.of(variable).layout.dims))
     argument = argument_of(variable, places)
+    if "time" in variable.dims and argument.name != "time":
+        if variable.sizes["time"] > 1:
+            raise ValueError(
+                f"A map shows one time, but there are {variable.sizes['time']}. Choose with .sel(time=...)."
+            )
+        variable = variable.squeeze("time")
+    when = (
+        [str(pd.Index(variable.time.values.ravel()).astype(str)[0])]
+        if "time" in variable.coords and not variable.time.ndim
+        else []
+    )
     if "obs" in variable.dims or variable.ndim > len(places) + 1:
         raise ValueError(f"A map needs one curve per place, on common points, but this has {listing(variable.dims)}.")
     if argument.ndim == 0:
-        return variable, ""
+        return variable, "".join(when)
     index = argument.size // 2
     if at is not None:
         points, wanted = as_numbers(argument.values), as_numbers(like_argument(at, argument).values).item()
@@ -93,27 +105,37 @@ def _snapshot(variable: xr.DataArray, at: Any) -> tuple[xr.DataArray, str]:
         words = str(pd.Index([value]).astype(str)[0])
     else:
         words = f"{argument.name} {value:g} {argument.attrs.get('units', '')}".strip()
-    return variable.isel({argument.name: index}), words
+    return variable.isel({argument.name: index}), ", ".join([*when, words])
 
 # %% ../../nbs/11_maps.ipynb #4964367a
-def _draw_panel(ax: Axes, values: xr.DataArray, stations: Located | None, label: str, cmap: str) -> None:
+def _draw_panel(ax: Axes, values: xr.DataArray, stations: Located | None, label: str, colours: dict[str, Any]) -> None:
     places = Places.of(values)
     space = Space.of(places)
     x, y = space.names[:2]
     where: dict[str, Any] = {"transform": ccrs.PlateCarree()} if space.spherical else {}
     if values.ndim == 2:
         cells = values.transpose(*places.layout.dims)
-        picture: Any = ax.pcolormesh(cells[x], cells[y], cells, cmap=cmap, rasterized=True, **where)
+        picture: Any = ax.pcolormesh(cells[x], cells[y], cells, rasterized=True, **colours, **where)
     else:
         size = np.clip(6000 / values.size, 3, 45)
-        picture = ax.scatter(values[x], values[y], size, values, cmap=cmap, ec="0.2", lw=size / 100, zorder=3, **where)
+        picture = ax.scatter(values[x], values[y], size, values, ec="0.2", lw=size / 100, zorder=3, **colours, **where)
     if stations is not None:
         sites = Places.of(stations)
         size = np.clip(2000 / len(sites), 0.3, 16)
         ax.scatter(sites.numbers(x), sites.numbers(y), size, "white", ec="black", lw=size / 25, zorder=4, **where)
     if not space.spherical:
         ax.set(xlabel=label_of(values[x]), ylabel=label_of(values[y]), aspect="equal")
-    ax.figure.colorbar(picture, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label=label)
+    ticks = MaxNLocator(integer=True) if "flag_values" in values.attrs else None
+    ax.figure.colorbar(picture, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label=label, ticks=ticks)
+
+
+def _colours(values: xr.DataArray, cmap: str | None, limits: tuple[float, float] | None) -> dict[str, Any]:
+    if "flag_values" in values.attrs and cmap is None:  # netCDF's mark of categories, here numbered from 0
+        count = len(values.attrs["flag_values"])
+        palette = plt.get_cmap("tab10" if count <= 10 else "tab20")
+        return {"cmap": ListedColormap(palette(np.arange(count) % palette.N)), "vmin": -0.5, "vmax": count - 0.5}
+    low, high = limits or (None, None)
+    return {"cmap": cmap or "viridis", "vmin": low, "vmax": high}
 
 # %% ../../nbs/11_maps.ipynb #239d46c2
 def plot_map(
@@ -122,6 +144,8 @@ def plot_map(
     at: Any = None,
     stations: Located | None = None,
     projection: ccrs.Projection | None = None,
+    cmap: str | None = None,
+    clim: tuple[float, float] | None = None,
 ) -> Figure:
     """Map a prediction beside its standard deviation, or any one variable.
 
@@ -135,6 +159,8 @@ def plot_map(
         Sites to mark with dots, usually the observations.
     projection : cartopy projection, optional
         By default one that suits the extent. Planar coordinates are drawn as they are.
+    cmap, clim : str and (low, high), optional
+        The colour map of the values, and the limits of its scale.
 
     Returns
     -------
@@ -144,17 +170,19 @@ def plot_map(
         raise ValueError(f"This Dataset has no 'prediction'. Pass one of its variables: {listing(field.data_vars)}.")
     shown = field if isinstance(field, xr.DataArray) else field["prediction"]
     values, moment = _snapshot(shown, at)
-    panels = [(values, label_of(shown), "viridis", "Prediction" if isinstance(field, xr.Dataset) else "")]
+    panels = [
+        (values, label_of(shown), _colours(shown, cmap, clim), "Prediction" if isinstance(field, xr.Dataset) else "")
+    ]
     if isinstance(field, xr.Dataset) and "sd" in field:
-        panels.append((_snapshot(field["sd"], at)[0], label_of(shown, "sd"), "magma_r", "Standard deviation"))
+        panels.append((_snapshot(field["sd"], at)[0], label_of(shown, "sd"), {"cmap": "magma_r"}, "Standard deviation"))
 
     places = Places.of(values.drop_vars("inside", errors="ignore"))
     limits = extent(places, margin=0 if values.ndim == 2 else 0.05)
     spherical = Space.of(places).spherical
     style = {"projection": projection or _projection(limits)} if spherical else {}
     figure, axes = plt.subplots(1, len(panels), squeeze=False, subplot_kw=style, layout="constrained")
-    for ax, (values, label, cmap, title) in zip(axes[0], panels, strict=True):
-        _draw_panel(ax, values, stations, label, cmap)
+    for ax, (values, label, colours, title) in zip(axes[0], panels, strict=True):
+        _draw_panel(ax, values, stations, label, colours)
         if spherical:
             _draw_geography(ax, limits)
         ax.set_title(plain(", ".join(filter(None, [title, moment]))), y=1)

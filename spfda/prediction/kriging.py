@@ -7,7 +7,7 @@ __all__ = ['Kriging']
 
 # %% ../../nbs/45_kriging.ipynb #085022a0
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Self
 
@@ -18,7 +18,7 @@ import xarray as xr
 from ..curves.drift import Drift, detrend
 from ..curves.expansion import CurveData
 from ..curves.table import CurveTable, Sampled, tabulate
-from ..data.errors import check_choice, check_count, check_positive, fitted_state
+from ..data.errors import check_choice, check_count, check_positive, fitted_state, settings_repr
 from ..data.geometry import Space
 from ..data.observations import as_numbers
 from ..data.places import Located, Places
@@ -66,8 +66,7 @@ class _Settings:
             )
 
     def __repr__(self) -> str:
-        settings = ((each.name, repr(getattr(self, each.name)), repr(each.default)) for each in fields(self))
-        return f"{type(self).__name__}({', '.join(f'{name}={now}' for name, now, usual in settings if now != usual)})"
+        return settings_repr(self)
 
 # %% ../../nbs/45_kriging.ipynb #7c4eef09
 def _parts(settings: _Settings, network: Network, sampled: bool) -> list[Part]:

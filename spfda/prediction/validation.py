@@ -12,12 +12,13 @@ from numbers import Integral
 from typing import Any, Protocol, Self
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from ..curves.expansion import CurveData, Curves, measured
 from ..data.errors import check_count, listing, warn
 from ..data.geometry import Space, compact_groups
-from ..data.observations import argument_of, as_numbers, prediction_band, without_empty_sites
+from ..data.observations import argument_of, as_numbers, prediction_band, squared_units, without_empty_sites
 from ..data.places import Located, Places
 from ..data.work import with_progress
 
@@ -64,7 +65,18 @@ def _folds(folds: Any, obs: xr.DataArray, blocks: int, seed: int | np.random.Gen
         return np.array_split(np.random.default_rng(seed).permutation(by_label), int(folds))
     return _named_folds(folds, obs.site.values)
 
-# %% ../../nbs/47_cross_validation.ipynb #05fd2140
+# %% ../../nbs/47_cross_validation.ipynb #9634ffe4
+def _aligned(model: Predictor, curves: Any) -> tuple[CurveData | xr.Dataset, xr.DataArray]:
+    """What the model is fitted to, and the observations that score it, with the same sites in the same order."""
+    if hasattr(model, "_response_in"):
+        data, response = model._response_in(curves)
+        obs = without_empty_sites(measured(curves if isinstance(curves, Curves) else data[response]))
+
+        return data.sel({dim: obs[dim].values for dim in obs.dims if dim in data.indexes}), obs
+    obs = without_empty_sites(measured(curves))
+    return curves.sel(site=obs.site.values) if isinstance(curves, Curves) else obs, obs
+
+
 def _fine_points(obs: xr.DataArray) -> np.ndarray | None:
     if "obs" not in obs.dims:
         return None
@@ -75,7 +87,7 @@ def _fine_points(obs: xr.DataArray) -> np.ndarray | None:
 def _like(obs: xr.DataArray, field: xr.Dataset) -> xr.Dataset:
     """The curves of `field`, in the layout of `obs`."""
     curves = field[[name for name in ("prediction", "sd", "lower", "upper") if name in field]]
-    if "obs" not in obs.dims:
+    if "obs" not in obs.dims or "obs" in curves.dims:
         return curves
     argument = argument_of(obs)
     own, common = as_numbers(argument.values), as_numbers(field[argument.name].values)
@@ -86,9 +98,11 @@ def _like(obs: xr.DataArray, field: xr.Dataset) -> xr.Dataset:
     return ragged
 
 
-def _held_out(model: Predictor, curves: CurveData, obs: xr.DataArray, fold: np.ndarray) -> xr.Dataset:
+def _held_out(model: Predictor, curves: CurveData | xr.Dataset, obs: xr.DataArray, fold: np.ndarray) -> xr.Dataset:
     rest, hidden = obs.drop_isel(site=fold), obs.isel(site=fold)
     try:
+        if hasattr(model, "_hold_out"):  # a model with covariates knows best what a hidden site may reveal
+            return _like(hidden, model._hold_out(curves, fold))
         fitted = copy(model).fit(curves.sel(site=rest.site.values) if isinstance(curves, Curves) else rest)
     except ValueError as error:
         raise ValueError(f"Without site {listing(hidden.site.values)}, the model cannot be fitted. {error}") from error
@@ -107,13 +121,45 @@ def _score(field: xr.Dataset, obs: xr.DataArray) -> xr.Dataset:
         scores["coverage"] = ((), float(inside.where(residual.notnull()).mean()))
     return scores
 
+# %% ../../nbs/47_cross_validation.ipynb #494aeff3
+def _by_group(squares: np.ndarray, values: np.ndarray, group: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """MSE and R² in each of `count` groups. NaN where a group is empty, or has no variance to explain."""
+    table = pd.DataFrame({"square": squares, "value": values}).groupby(group)
+    mse, variance = table.square.mean().reindex(range(count)), table.value.var(ddof=0).reindex(range(count))
+    return mse.to_numpy(), (1 - mse / variance.where(variance > 0)).to_numpy()
+
+
+def _breakdown(residual: xr.DataArray, obs: xr.DataArray, bins: int | None) -> xr.Dataset:
+    argument, scored = argument_of(obs), residual.notnull().values
+    cells = dict(zip(obs.dims, np.nonzero(scored), strict=True))
+    groups: dict[str, tuple[np.ndarray, xr.Variable]] = {"site": (cells["site"], obs.site.variable)}
+    if obs.ndim == 3:
+        groups["time"] = cells["time"], obs.time.variable
+    if argument.ndim == 1 and bins is None:
+        groups["argument"] = cells[argument.name], argument.variable
+    elif argument.ndim:
+        check_count("bins", bins := 10 if bins is None else bins)
+        h = np.broadcast_to(as_numbers(argument.values), obs.shape)[scored]
+        number = np.unique(np.digitize(h, np.linspace(h.min(), h.max(), bins + 1)[1:-1]), return_inverse=True)[1]
+        attrs = {"long_name": argument.name, **argument.attrs}
+        groups["argument"] = number, xr.Variable("bin", np.bincount(number, h) / np.bincount(number), attrs)
+    squares, values, scores = residual.values[scored] ** 2, obs.values[scored], xr.Dataset()
+    units = {"units": squared_units(obs.attrs)} if "units" in obs.attrs else {}
+    for name, (group, axis) in groups.items():
+        mse, r2 = _by_group(squares, values, group, axis.size)
+        scores = scores.assign({f"mse_by_{name}": (axis.dims, mse, units), f"r2_by_{name}": (axis.dims, r2)})
+        scores.coords[axis.dims[0]] = axis
+    mse, r2 = _by_group(squares, values, np.zeros(len(values), int), 1)
+    return scores.assign(mse=((), mse.item(), units), r2=r2.item())
+
 # %% ../../nbs/47_cross_validation.ipynb #e2cfc37f
 def cross_validate(
     model: Predictor,
-    curves: CurveData,
+    curves: CurveData | xr.Dataset,
     *,
     folds: str | int | Sequence[Any] = "loo",
     blocks: int = 5,
+    bins: int | None = None,
     refit: bool = False,
     seed: int | np.random.Generator | None = 0,
     progress: bool = True,
@@ -122,14 +168,16 @@ def cross_validate(
 
     Parameters
     ----------
-    model : Kriging, InverseDistance or another predictor
+    model : Kriging, FHDGM, InverseDistance or another predictor
         Only its settings are used. It need not be fitted, and is not changed.
-    curves : DataArray or Curves
-        The data.
+    curves : DataArray, Curves or Dataset
+        The data, as the model's `fit` takes them.
     folds : "loo", int, "blocks" or lists of site labels
         One site at a time, that many random folds, compact regions, or named sites (a flat list is one fold).
     blocks : int
         The number of regions for `folds="blocks"`.
+    bins : int, optional
+        Score the argument in so many equal bins. By default each point by itself, or ragged curves in 10 bins.
     refit : bool
         Whether leave-one-out fits the covariance anew without each site. Other folds always do.
     seed : int or Generator, optional
@@ -141,21 +189,25 @@ def cross_validate(
     -------
     xarray.Dataset
         For the hidden sites, `prediction`, `sd` and `residual` (observed minus predicted), and their `fold`.
-        Over all of them, `rmse` and the `coverage` of the 95% band. A model without `sd` has no `coverage`.
+        Over all of them, `rmse`, `mse`, `r2` and, if the model has an `sd`, the `coverage` of the 95% band.
+        Also `mse_by_site`, `mse_by_time` and `mse_by_argument`, where they apply, and the same for `r2`.
     """
-    obs = without_empty_sites(measured(curves))
+    curves, obs = _aligned(model, curves)
     if obs.sizes["site"] < 2:
         raise ValueError("Cross-validation needs at least two sites with data.")
-    curves = curves.sel(site=obs.site.values) if isinstance(curves, Curves) else obs
+
     groups, model = _folds(folds, obs, blocks, seed), copy(model)
     if hasattr(model, "progress"):
         model.progress &= progress
     if isinstance(folds, str) and folds == "loo" and not refit and hasattr(model, "_leave_one_out"):
-        model.fit(curves)
+        if getattr(model.fit(curves), "stop_reason_", None) == "interrupted":
+            raise KeyboardInterrupt
         field = _like(obs, model._leave_one_out(_fine_points(obs)))
     else:
         pieces = [_held_out(model, curves, obs, fold) for fold in with_progress(groups, "Cross-validating", progress)]
-        field = xr.concat(pieces, "site", coords="minimal", compat="override", join="exact")
+        field = xr.concat(pieces, "site", coords="minimal", data_vars="all", compat="override", join="exact")
     rows, numbers = np.concatenate(groups), np.repeat(np.arange(len(groups)), [len(fold) for fold in groups])
     field = field.assign_coords(fold=("site", numbers)).isel(site=np.argsort(rows))
-    return _score(field, obs.isel(site=np.sort(rows)))
+    hidden = obs.isel(site=np.sort(rows))
+    scores = _score(field, hidden)
+    return scores.assign(_breakdown(scores.residual, hidden, bins))

@@ -3,16 +3,13 @@
 All data are simulated. The exit status is 1 if a target is missed.
 """
 
-import multiprocessing
 import os
-import resource
 import sys
-import time
-from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
+from timing import best_of, in_fresh_process
 
 import spfda as sf
 
@@ -27,16 +24,6 @@ def curves(sites):
     """Five components with different ranges, so that the default kriging has its most parts to fit, and noise."""
     models = [sf.Exponential(sill=1 / k, range=0.3 / k, nugget=0.02) for k in range(1, 6)]
     return sf.simulate(places(sites, seed=0), models, at=np.linspace(0, 1, 60), noise=0.3, seed=1)
-
-
-def best_of(repeats, task):
-    """The shortest time that `task` takes, and its result."""
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        result = task()
-        times.append(time.perf_counter() - start)
-    return min(times), result
 
 
 def variogram_times(threads):
@@ -72,19 +59,17 @@ def kriging_times(threads):
 
 
 def full_size():
-    """Seconds to fit and to predict, and the peak memory in GB of the whole process."""
+    """Seconds to fit and to predict."""
     obs, targets = curves(50_000), places(100_000, seed=2)
     fitting, model = best_of(1, lambda: sf.Kriging(progress=False).fit(obs))
     predicting, field = best_of(1, lambda: model.predict(targets))
     assert np.isfinite(field.prediction).all()
     assert (field.sd > 0).all()
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return fitting, predicting, peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
+    return fitting, predicting
 
 
 def main():
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh_process:
-        fitting, predicting, memory = fresh_process.submit(full_size).result()
+    (fitting, predicting), memory = in_fresh_process(full_size)
     met = memory < 2
     print("| Task | Threads | spfda | Peer | Ratio | Target |\n|---|--:|--:|--:|--:|--:|")
     for task, measure, target in [
