@@ -11,6 +11,7 @@ from scipy.stats import multivariate_normal, norm
 
 import spfda as sf
 from spfda.fhdgm import information
+from spfda.fhdgm.maximisation import Iterate, Problem
 
 LATENT, BETA, NOISE = (
     sf.BSpline(3, degree=1, domain=(0, 1)),
@@ -101,6 +102,25 @@ def test_likelihood_smoother_kriging_and_forecast(times, correlation):
     noisy, hidden = (cells_of(fitted.predict(places, **when, **{flag: True})) for flag in ("noise", "latent_only"))
     assert_allclose(noisy.sd**2 - cells.sd**2, np.exp(NOISE(cells.h) @ TRUTH["log_noise"]))
     assert_allclose(hidden.prediction, mean - regressors(cells) @ TRUTH["beta"].ravel(), atol=1e-8)
+
+
+def test_a_network_large_enough_for_panels_and_threads():
+    rows = long_table(100, times=(0, 1, 2, 4))
+    fitted = known(rows)
+    law = multivariate_normal(regressors(rows) @ TRUTH["beta"].ravel(), data_covariance(rows))
+    assert fitted.loglik_ == pytest.approx(law.logpdf(rows.value), rel=1e-8)
+    cells = cells_of(fitted.predict({"x": [0.3, 0.9], "y": 0.6, "w": 1.0}, at=[0.2, 0.7], time=range(6)))
+    mean, covariance = condition(rows, cells)
+    assert_allclose([cells.prediction, cells.sd**2], [mean, covariance.diagonal()], atol=1e-8)
+
+    def loglik(vector):
+        return model(start=as_truth(vector), max_iter=0).fit(read(rows)).loglik_
+
+    fit, step = fitted._estimate, 1e-4 * np.random.default_rng(0).normal(size=11)
+    gradient = Iterate(Problem.of(fit.record.profiles, fit.structure, fit.groups), fit.parameters).climb[1]
+    assert 2 * gradient @ step == pytest.approx(
+        loglik(as_vector(TRUTH) + step) - loglik(as_vector(TRUTH) - step), rel=1e-4
+    )
 
 
 def regular_table(times=150):

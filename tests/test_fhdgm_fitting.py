@@ -138,6 +138,12 @@ def test_covariates_may_vary_along_anything(data):
     )
 
 
+def test_time_itself_can_be_a_covariate(data):
+    model = sf.FHDGM(covariates="time", latent=LATENT).fit(data.value + 3 * data.time)
+    far = model.predict(PLACE, time=[1000, 1001], at=0.5).prediction.values.ravel()
+    assert far[1] - far[0] == pytest.approx(3, abs=0.1)
+
+
 def test_a_map_for_one_time_is_a_slice_of_all(data, fitted):
     cells = sf.grid(data, size=12, max_distance=0.3).assign(w=0.0)
     one, every = fitted.predict(cells, at=0.5, time=7), fitted.predict(cells, at=0.5)

@@ -8,7 +8,7 @@ __all__ = ['chunks', 'with_progress', 'available_memory', 'require_memory', 'ser
 # %% ../../nbs/01_work.ipynb #8e13936c
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from functools import cache
 from pathlib import Path
 from typing import TypeVar
@@ -60,7 +60,7 @@ def _blas() -> ThreadpoolController:
 def serial_blas() -> Iterator[int]:
     """Hold BLAS to one thread, and yield the number that it had."""
     threads = min((library["num_threads"] for library in _blas().info()), default=1)
-    with _blas().limit(limits=1):
+    with _blas().limit(limits=1) if threads > 1 else nullcontext():
         yield threads
 
 # %% ../../nbs/01_work.ipynb #38dd7412

@@ -17,6 +17,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from ..curves.bases import Basis
+from ..data.work import serial_blas
 from ..dependence.contrasts import stable_cholesky
 from ..dependence.models import Model
 from .profiles import Profiles
@@ -139,9 +140,10 @@ class Expectation:
 
 def expect(panel: Panel, parameters: Parameters) -> Expectation:
     """The E-step. Its result is small: the covariances of the states are summed, and let go."""
-    weights, (chain, log_prior) = panel.weights(parameters), panel.chain(parameters)
-    tables = [weights[:, None] * factor for factor in panel.factors]
-    right = np.concatenate([panel.project(*pair) for pair in zip(panel.data, tables, strict=True)], axis=2)
+    with serial_blas():
+        weights, (chain, log_prior) = panel.weights(parameters), panel.chain(parameters)
+        tables = [weights[:, None] * factor for factor in panel.factors]
+        right = np.concatenate([panel.project(*pair) for pair in zip(panel.data, tables, strict=True)], axis=2)
     states = smooth_states(chain, right)
     columns = right.shape[2]
     gls = panel.cross_products(weights) - right.reshape(-1, columns).T @ states.means.reshape(-1, columns)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..data.work import chunks, in_parallel, with_progress
+from ..data.work import chunks, in_parallel, serial_blas, with_progress
 from .expectation import Panel, Parameters
 from .smoother import by_coefficient, by_site, invert, repeats, settled
 
@@ -52,7 +52,8 @@ def _see(
     """`rows` are this time's measurements, and `blocks` hold J and then each J_k."""
     p, count, noise = panel.phi.shape[1], len(slopes), slice(1 - len(blocks), None)
     j = _from_blocks(blocks, by_site, p)
-    covariance = invert(invert(forecast)[0] + j[0])[0]
+    with serial_blas():
+        covariance = invert(invert(forecast) + j[0])
     keep = np.eye(len(forecast)) - covariance @ j[0]
     h = j[0] @ keep
     kept, added, weighted = keep @ slopes @ keep.T, covariance @ j[1:] @ covariance, h @ slopes

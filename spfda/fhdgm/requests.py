@@ -99,6 +99,9 @@ class Request:
             48 * len(places) * len(times) * h.shape[2], "This result", "Ask for fewer times, points or places."
         )
         for name in names:
+            if name in ("time", points.name):  # a trend in time, or along the profile
+                covariates.append(_as_cube((times if name == "time" else points).astype(float), places, last))
+                continue
             if name not in data.variables or data[name].dtype.kind not in "biuf":
                 raise ValueError(
                     f"The targets need numbers for the covariate {name!r}. Add it, or pass latent_only=True."
