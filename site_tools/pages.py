@@ -20,10 +20,11 @@ def _usage(name, thing):
 
 
 def _reference(name, thing):
-    """What `help` would say about a public function, or about a class and the members that it defines."""
+    """What `help` would say about a public function, or about a class and its members."""
     entries = [_usage(name, thing)]
     if inspect.isclass(thing):
-        for member, value in vars(thing).items():
+        members = {member: value for base in reversed(thing.__mro__) for member, value in vars(base).items()}
+        for member, value in members.items():
             if not member.startswith("_") and (inspect.isfunction(value) or isinstance(value, property)):
                 entries.append(_usage(f"{name}.{member}", value))
     return "\n\n".join([f"### `{name}`", *(f"```text\n{entry}\n```" for entry in entries)])
