@@ -2,6 +2,7 @@
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
+BENCHMARKS ?= kriging_accuracy kriging_speed multivariate_accuracy cokriging_speed fhdgm_coverage fhdgm_speed
 
 .PHONY: demo test lint export check-export check-install run docs bench clean
 
@@ -38,8 +39,7 @@ docs: .venv/.dev ## Build the site in _site, with Quarto if it is installed and 
 	mv _proc/_site _site
 
 bench: .venv/.dev ## Measure speed and accuracy, and print the tables of the site
-	status=0; for name in kriging_accuracy kriging_speed fhdgm_coverage fhdgm_speed; do \
-	  $(BIN)/python benchmarks/$$name.py || status=1; done; exit $$status
+	status=0; for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || status=1; done; exit $$status
 
 clean: ## Remove the environment and everything that was built
 	rm -rf .venv _proc _site build dist demo *.egg-info

@@ -19,8 +19,8 @@ website:
     contents:
       - index.ipynb
       - accuracy_and_speed.ipynb
-      - 89_package.ipynb
-      - 85_command_line.ipynb
+      - 99_package.ipynb
+      - 95_command_line.ipynb
       - section: Data
         contents:
           - 00_errors.ipynb
@@ -38,6 +38,7 @@ website:
           - 10_plots.ipynb
           - 11_maps.ipynb
           - 12_profile_plots.ipynb
+          - 13_comparison_plots.ipynb
       - section: Curves
         contents:
           - 20_bases.ipynb
@@ -46,6 +47,8 @@ website:
           - 23_tables.ipynb
           - 24_drift.ipynb
           - 25_components.ipynb
+          - 26_additive.ipynb
+          - 27_two_step.ipynb
       - section: Spatial dependence
         contents:
           - 30_covariance.ipynb
@@ -65,6 +68,19 @@ website:
           - 45_kriging.ipynb
           - 46_inverse_distance.ipynb
           - 47_cross_validation.ipynb
+          - 48_new_sites.ipynb
+      - section: Several variables
+        contents:
+          - 50_variables.ipynb
+          - 51_coregionalisation.ipynb
+          - 52_joint_likelihood.ipynb
+          - 53_cross_variograms.ipynb
+          - 54_cokriging_system.ipynb
+          - 55_cokriging.ipynb
+          - 56_additive_trend.ipynb
+          - 57_covariates.ipynb
+          - 58_drift_kriging.ipynb
+          - 59_index.ipynb
       - section: Space and time
         contents:
           - 60_partitions.ipynb
@@ -79,6 +95,7 @@ website:
           - 69_fhdgm.ipynb
       - section: Case studies
         contents:
+          - case_studies/mexico_air.ipynb
           - case_studies/ozone.ipynb
           - case_studies/radiosondes.ipynb
       - architecture.ipynb

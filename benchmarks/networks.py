@@ -45,6 +45,19 @@ def california(pollutant):
     return sf.read(daily.reset_index(), arg="date").value
 
 
+def mexico_air():
+    air = table("mexico_air_2022", "values.csv.gz")
+    air["date"] = pd.to_datetime(air.date) + pd.to_timedelta(air.pop("hour") - 1, "h")
+    return sf.read(air, arg="date")
+
+
+def california_by_month():
+    air = table("california_air", "daily_2011.csv.gz").query("pollutant != 'pm25_nonref'")
+    air["month"] = pd.to_datetime(air.date).dt.month
+    means = air.groupby(["site", "lon", "lat", "month", "pollutant"]).value.mean()
+    return sf.read(means.unstack().reset_index(), arg="month")
+
+
 def radiosondes():
     profiles = table("raob", "observations.csv.gz")
     return sf.read(profiles[profiles.time == profiles.time.min()], arg="pressure", ragged=True).temperature

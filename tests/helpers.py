@@ -5,6 +5,12 @@ import pandas as pd
 import xarray as xr
 from scipy.spatial.distance import cdist
 
+import spfda as sf
+
+SILLS = np.array([[1.0, 8, -0.05], [8, 100, -0.3], [-0.05, -0.3, 0.01]])
+NUGGET = np.array([[0.3, 2, 0], [2, 30, 0.1], [0, 0.1, 0.004]])
+JOINT = sf.Coregionalization(["a", "b", "c"], [(sf.Exponential(range=0.3), SILLS)], nugget=NUGGET)
+
 
 def assert_matches(ours, theirs, tolerance):
     """The reference files' measure: the largest difference, relative to the largest reference value."""
@@ -32,6 +38,16 @@ def field(sites=40, columns=8, *, gaps=0.0, seed=0):
     values += 20 + 5 * t + height[:, None] * (1 + t)
     values[rng.uniform(size=values.shape) < gaps] = np.nan
     return planar(points, values, t, height=height)
+
+
+def mixture(sites, columns, *, absent=0.0, gaps=0.0, seed=0):
+    """Three variables under the model JOINT, each `absent` from a share of the sites."""
+    rng = np.random.default_rng(seed)
+    points = rng.uniform(size=(sites, 2))
+    matrix = np.kron(SILLS, np.exp(-cdist(points, points) / 0.3)) + np.kron(NUGGET, np.eye(sites))
+    values = (np.linalg.cholesky(matrix) @ rng.normal(size=(3 * sites, columns))).reshape(3, sites, columns) + 5
+    values[(rng.uniform(size=(3, sites, 1)) < absent) | (rng.uniform(size=values.shape) < gaps)] = np.nan
+    return xr.Dataset({name: planar(points, each) for name, each in zip("abc", values, strict=True)})
 
 
 def targets(count=12, seed=1):

@@ -76,7 +76,7 @@ def as_points(source: Located) -> xr.Dataset:
         return data
     return data.swap_dims({first[0]: "site"}) if "site" in data.variables else data.rename({first[0]: "site"})
 
-# %% ../../nbs/02_places.ipynb #c271ed28
+# %% ../../nbs/02_places.ipynb #e9fcfdb2
 @dataclass(frozen=True, eq=False)
 class Places:
     """Points or grid cells, seen as the rows of a table."""
@@ -134,6 +134,12 @@ class Places:
         coords = {name: coord.variable for name, coord in self.layout.coords.items()}
         coords |= {axis.name: axis.variable for axis in axes if axis.ndim}
         return xr.DataArray(values, dims=dims, coords=coords)
+
+    def rows(self, variable: xr.DataArray) -> xr.DataArray:
+        """The reverse of `label`: `variable` along a dimension `site` that numbers the places."""
+        cells = (xr.DataArray(index, dims="_row") for index in np.nonzero(self.layout.values))
+        flat = variable.isel(dict(zip(self.layout.dims, cells, strict=True))).drop_vars("site", errors="ignore")
+        return flat.rename(_row="site").assign_coords(site=np.arange(len(self))).transpose("site", ...)
 
     def _column(self, name: str) -> np.ndarray:
         return self.layout[name].variable.set_dims(self.layout.sizes).values[self.layout.values]

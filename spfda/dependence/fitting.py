@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['LEAST_SQUARES', 'LIKELIHOOD', 'PURE_NUGGET', 'UNBOUNDED', 'UNFINISHED', 'ADVICE', 'Fit', 'candidates',
-           'fit_least_squares', 'fit_reml']
+           'fit_least_squares', 'typical_spacing', 'independent_columns', 'fit_reml']
 
 # %% ../../nbs/34_fitting.ipynb #ea8333e7
 from collections.abc import Sequence
@@ -84,7 +84,7 @@ def fit_least_squares(
     first, last = fit.model.variogram([shortest, longest])
     return replace(fit, note=PURE_NUGGET if first >= 0.9 * last else UNBOUNDED if start == len(sweep) - 1 else "")
 
-# %% ../../nbs/34_fitting.ipynb #6acae522
+# %% ../../nbs/34_fitting.ipynb #1bd19dba
 _LEAST_NUGGET = 1e-10  # keeps every matrix that the search tries positive definite
 
 
@@ -97,26 +97,26 @@ def _shape(x: np.ndarray, family: Model, spacing: float) -> Model:
     return replace(family, range=reach, nugget=nugget, angle=float(angle), ratio=float(np.exp(-stretch)))
 
 
-def _spacing(network: Network) -> float:
+def typical_spacing(network: Network) -> float:
     """The typical distance from a site to its nearest neighbour."""
     if network.diameter <= network.resolution:
         raise ValueError("All sites are at one position, so no covariance can be fitted. Check the coordinates.")
     nearest = KDTree(network.points).query(network.points, k=2)[0][:, 1]
     return max(float(np.median(nearest)), 0.02 * network.diameter / np.sqrt(len(nearest)))
 
-# %% ../../nbs/34_fitting.ipynb #b3a1cec7
-def _independent_columns(network: Network) -> float:
+# %% ../../nbs/34_fitting.ipynb #b3cb6527
+def independent_columns(network: Network) -> float:
     rows = np.nan_to_num(network.values) * np.sqrt(network.weights)
     rows = rows / np.abs(rows).max()
     products = rows @ rows.T if len(rows) < rows.shape[1] else rows.T @ rows
     return float(np.trace(products) ** 2 / np.sum(products**2))
 
-# %% ../../nbs/34_fitting.ipynb #1043680c
+# %% ../../nbs/34_fitting.ipynb #0f27791b
 def _search(
     likelihood: Likelihood, family: Model, network: Network, prior: float, nugget: bool, anisotropy: bool
 ) -> Fit:
     """The best model of one `family`. `prior` is the weight of the prior against the deviance."""
-    spacing, baseline = _spacing(network), likelihood(replace(family, sill=0, nugget=1))[0]
+    spacing, baseline = typical_spacing(network), likelihood(replace(family, sill=0, nugget=1))[0]
     log_diameter = np.log(network.diameter / spacing)
 
     def loss(x: np.ndarray) -> float:
@@ -133,7 +133,7 @@ def _search(
     note = UNBOUNDED if found.x[0] > ranges[1] - 1e-3 else UNFINISHED if found.status == 1 else ""
     return Fit((shape if nugget else replace(shape, nugget=0)).scaled(scale), deviance - baseline, note)
 
-# %% ../../nbs/34_fitting.ipynb #abfe115a
+# %% ../../nbs/34_fitting.ipynb #ac669d68
 def fit_reml(
     network: Network,
     families: Sequence[Model],
@@ -150,11 +150,11 @@ def fit_reml(
         raise ValueError(
             f"Fitting a covariance takes at least {terms + 2} sites, not {sites}. Give Kriging a covariance=."
         )
-    independence = replace(families[0], sill=0.0, range=_spacing(network), nugget=1.0)
+    independence = replace(families[0], sill=0.0, range=typical_spacing(network), nugget=1.0)
     if not np.nan_to_num(network.values).any():
         return Fit(independence.scaled(0), 0.0, PURE_NUGGET)
     with serial_blas():
-        likelihood, columns = Likelihood(network), _independent_columns(network)
+        likelihood, columns = Likelihood(network), independent_columns(network)
         fits = [_search(likelihood, family, network, penalized / columns, nugget, anisotropy) for family in families]
         best = min(fits, key=lambda fit: fit.loss)
         gain = -best.loss * columns

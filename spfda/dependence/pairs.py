@@ -60,7 +60,7 @@ def _factors(network: Network) -> tuple[np.ndarray, np.ndarray, np.ndarray | Non
     seen = present * np.sqrt(network.weights / network.weights.sum())
     return np.hstack([y, y**2 / 2, present]), np.hstack([-y, present, y**2 / 2]), seen
 
-# %% ../../nbs/31_pairs.ipynb #7fa225d2
+# %% ../../nbs/31_pairs.ipynb #f70ee7d9
 @dataclass(frozen=True, eq=False)
 class Tile:
     """Pairs between the sites `rows` and `columns`. Those that do not count have an infinite `lag`."""
@@ -73,10 +73,19 @@ class Tile:
 
 
 class Pairs:
-    """Each pair of sites within `max_lag`, once; with a `direction` (azimuth, tolerance), only those along it."""
+    """Each pair of sites within `max_lag`, once.
 
-    def __init__(self, network: Network, max_lag: float, direction: tuple[float, float] | None = None) -> None:
-        self.network, self.max_lag, self.direction = network, max_lag, direction
+    With a `direction` (azimuth, tolerance), only those along it. With a `side` for each site, only those across sides.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        max_lag: float,
+        direction: tuple[float, float] | None = None,
+        side: np.ndarray | None = None,
+    ) -> None:
+        self.network, self.max_lag, self.direction, self.side = network, max_lag, direction, side
         self.groups = compact_groups(network.points, -(-len(network.points) // 128))
         self.left, self.right, self.seen = _factors(network)
         self.rounding = 1e-14 * np.nansum(network.values**2 * network.weights, axis=1)
@@ -102,6 +111,8 @@ class Pairs:
         lag = space.distance(a, b)
         if columns is rows:
             lag[np.tri(len(rows), dtype=bool)] = np.inf
+        if self.side is not None:
+            lag[self.side[rows, None] == self.side[columns]] = np.inf
         if self.direction is not None:
             azimuth, tolerance = self.direction
             off_course = np.abs((space.azimuth(a, b) - azimuth + 90) % 180 - 90)

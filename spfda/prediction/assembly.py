@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Solver', 'Neighbourhood', 'without_silences', 'tabulate_logs', 'summaries', 'describe', 'as_dataset', 'Assembly']
 
-# %% ../../nbs/43_assembly.ipynb #cf953ab5
+# %% ../../nbs/43_assembly.ipynb #5ef45147
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,11 +18,11 @@ from ..curves.drift import Drift, determined
 from ..curves.expansion import CurveData, Curves, measured
 from ..curves.table import CurveTable, Sampled, tabulate
 from ..data.errors import listing, warn
-from ..data.observations import BAND_WIDTH, as_numbers, logarithm
+from ..data.observations import BAND_WIDTH, argument_of, as_numbers, logarithm
 from ..data.places import Places
 from ..data.work import chunks, in_parallel, with_progress
 from ..dependence.contrasts import find_gaps
-from ..dependence.models import Covariance, nugget_of
+from ..dependence.models import Covariance, Nested, nugget_of
 from ..dependence.pairs import Network
 from .neighbourhoods import LocalSolver
 from .parts import Part, unit_variance
@@ -108,7 +108,7 @@ def summaries(mean: np.ndarray, variance: np.ndarray, log: bool) -> dict[str, np
     lower, upper = np.exp(mean - BAND_WIDTH * sd), np.exp(mean + BAND_WIDTH * sd)
     return {"prediction": expected, "sd": expected * np.sqrt(np.expm1(variance)), "lower": lower, "upper": upper}
 
-# %% ../../nbs/43_assembly.ipynb #6be4c72a
+# %% ../../nbs/43_assembly.ipynb #6fc84eb5
 def describe(data: CurveTable | xr.DataArray, variable: str) -> dict[str, Any]:
     """The attributes of a result's `variable`."""
     subject = data.attrs.get("long_name") or str(data.name or "value")
@@ -124,7 +124,7 @@ def describe(data: CurveTable | xr.DataArray, variable: str) -> dict[str, Any]:
 def as_dataset(arrays: dict[str, xr.DataArray]) -> xr.Dataset:
     """The `arrays` of a result, without the coordinates of the targets that are left over from an earlier one."""
     stale = {*arrays, "sd", "lower", "upper", "integrated_variance", "residual", "rmse", "coverage", "fold"}
-    stale |= {"mse", "r2", "mse_by_site", "r2_by_site"}
+    stale |= {"mse", "r2", "standardized", *(f"{score}_by_site" for score in ("mse", "rmse", "r2", "correlation"))}
     coords = {name: coord.variable for name, coord in arrays["prediction"].coords.items() if name not in stale}
     return xr.Dataset({name: array.variable for name, array in arrays.items()}, coords)
 
@@ -133,7 +133,7 @@ def _check_overshoot(values: np.ndarray, part: Part) -> None:
     if not nugget_of(part.covariance) and (np.abs(values) > 10 * np.nanmax(np.abs(part.network.values))).any():
         warn("Predictions swing over ten times as far as the data do. The covariance is too smooth: give it a nugget.")
 
-# %% ../../nbs/43_assembly.ipynb #c8174323
+# %% ../../nbs/43_assembly.ipynb #c4f94ec1
 @dataclass(frozen=True, eq=False)
 class Assembly:
     """What a fitted kriging model knows: `table` is the drift with these `coefficients`, plus the `parts`."""
@@ -149,6 +149,12 @@ class Assembly:
     def solvers(self) -> list[Solver]:
         """One for each part."""
         return in_parallel(lambda part: self.neighbourhood.solver(part.covariance, part.network), self.parts)
+
+    @property
+    def covariance(self) -> Covariance:
+        """The sum of the parts' covariances."""
+        models = tuple(model for part in self.parts for model in part.covariance.structures)
+        return models[0] if len(models) == 1 else Nested(models)
 
     def locate(self, places: Places) -> tuple[np.ndarray, np.ndarray]:
         """The points of the targets, and their design matrix."""
@@ -171,6 +177,10 @@ class Assembly:
     def leave_one_out(self, at: xr.DataArray, progress: bool) -> xr.Dataset:
         """Each site's curve from the other sites, with a band for its measurements."""
         kriged = (solver.leave_one_out() for solver in with_progress(self.solvers, "Leaving out", progress))
+        return self.at_sites(kriged, at)
+
+    def at_sites(self, kriged: Iterable[tuple[np.ndarray, np.ndarray]], at: xr.DataArray) -> xr.Dataset:
+        """The sites' curves, given each part's `kriged` values and variances, with a band for their measurements."""
         piece = self._add_up(self.drift.matrix(self.table.sites), kriged, at, noise=True)
         return self._label(self.table.sites, [piece], at)
 
@@ -187,6 +197,18 @@ class Assembly:
             shares = np.sum(part.shapes**2, axis=0) * axis.weights
             integrated += part.covariance.variance * (fraction[:, 0] if fraction.shape[1] == 1 else fraction @ shares)
         return summaries(axis.evaluate(rows, t), variance, self.log) | {"integrated_variance": integrated}
+
+    def plus(self, field: xr.Dataset, places: Places, rows: np.ndarray, variance: np.ndarray) -> xr.Dataset:
+        """`field`, with an independent term added that has these `rows` and this `variance` in each column."""
+        axis, at = self.table.axis, argument_of(field.prediction, tuple(map(str, places.layout.dims)))
+        shape, t = (len(places), len(axis.weights)), as_numbers(at.values).ravel()
+        rows, variance = np.broadcast_to(rows, shape), np.broadcast_to(variance, shape)
+        mean, spread = (places.label(axis.evaluate(each, t), at).values for each in (rows, variance))
+        integrated = field.integrated_variance.values + places.label(variance @ axis.weights).values
+        sd = np.sqrt(field.sd.values**2 + spread)
+        return field.copy(
+            data={"prediction": field.prediction.values + mean, "sd": sd, "integrated_variance": integrated}
+        )
 
     def _label(self, places: Places, pieces: list[dict[str, np.ndarray]], at: xr.DataArray) -> xr.Dataset:
         arrays = {}

@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['Predictor', 'cross_validate']
 
-# %% ../../nbs/47_cross_validation.ipynb #024c06d6
-from collections.abc import Sequence
+# %% ../../nbs/47_cross_validation.ipynb #820d176d
+from collections.abc import Mapping, Sequence
 from copy import copy
 from numbers import Integral
 from typing import Any, Protocol, Self
@@ -16,7 +16,7 @@ import pandas as pd
 import xarray as xr
 
 from ..curves.expansion import CurveData, Curves, measured
-from ..data.errors import check_count, listing, warn
+from ..data.errors import check_choice, check_count, listing, warn
 from ..data.geometry import Space, compact_groups
 from ..data.observations import argument_of, as_numbers, prediction_band, squared_units, without_empty_sites
 from ..data.places import Located, Places
@@ -65,9 +65,11 @@ def _folds(folds: Any, obs: xr.DataArray, blocks: int, seed: int | np.random.Gen
         return np.array_split(np.random.default_rng(seed).permutation(by_label), int(folds))
     return _named_folds(folds, obs.site.values)
 
-# %% ../../nbs/47_cross_validation.ipynb #9634ffe4
+# %% ../../nbs/47_cross_validation.ipynb #7b8f3be4
 def _aligned(model: Predictor, curves: Any) -> tuple[CurveData | xr.Dataset, xr.DataArray]:
     """What the model is fitted to, and the observations that score it, with the same sites in the same order."""
+    if hasattr(model, "_observed"):  # sites without the response still have their other variables to give
+        return curves, model._observed(curves)
     if hasattr(model, "_response_in"):
         data, response = model._response_in(curves)
         obs = without_empty_sites(measured(curves if isinstance(curves, Curves) else data[response]))
@@ -98,17 +100,20 @@ def _like(obs: xr.DataArray, field: xr.Dataset) -> xr.Dataset:
     return ragged
 
 
-def _held_out(model: Predictor, curves: CurveData | xr.Dataset, obs: xr.DataArray, fold: np.ndarray) -> xr.Dataset:
+def _held_out(model: Predictor, curves: Any, obs: xr.DataArray, fold: np.ndarray, hide: str) -> xr.Dataset:
     rest, hidden = obs.drop_isel(site=fold), obs.isel(site=fold)
     try:
         if hasattr(model, "_hold_out"):  # a model with covariates knows best what a hidden site may reveal
             return _like(hidden, model._hold_out(curves, fold))
-        fitted = copy(model).fit(curves.sel(site=rest.site.values) if isinstance(curves, Curves) else rest)
+        if hasattr(model, "_without"):
+            fitted = copy(model).fit(model._without(curves, hidden.site.values, hide))
+        else:
+            fitted = copy(model).fit(curves.sel(site=rest.site.values) if isinstance(curves, Curves) else rest)
     except ValueError as error:
         raise ValueError(f"Without site {listing(hidden.site.values)}, the model cannot be fitted. {error}") from error
     return _like(hidden, fitted.predict(hidden.site.coords.to_dataset(), at=_fine_points(rest), noise=True))
 
-# %% ../../nbs/47_cross_validation.ipynb #f737edad
+# %% ../../nbs/47_cross_validation.ipynb #a852eb52
 def _score(field: xr.Dataset, obs: xr.DataArray) -> xr.Dataset:
     units = {"units": obs.attrs["units"]} if "units" in obs.attrs else {}
     residual = (obs - field.prediction).drop_attrs(deep=False).assign_attrs(units, long_name="observed - predicted")
@@ -119,7 +124,19 @@ def _score(field: xr.Dataset, obs: xr.DataArray) -> xr.Dataset:
         lower, upper = prediction_band(field)
         inside = abs(obs - obs.clip(lower, upper)) <= 1e-12 * abs(obs)  # a band of width zero can be right too
         scores["coverage"] = ((), float(inside.where(residual.notnull()).mean()))
+        standardized = residual / field["sd"].where(field["sd"] > 0)
+        scores["standardized"] = residual.dims, standardized.values, {"long_name": "residual / sd"}
+    along = [dim for dim in obs.dims if dim != "site"]
+    scores["rmse_by_site"] = "site", np.sqrt((residual**2).mean(along).values), units
+    if along:
+        scores["correlation_by_site"] = "site", _correlations(obs, field.prediction, along)
     return scores
+
+
+def _correlations(obs: xr.DataArray, prediction: xr.DataArray, along: list[Any]) -> np.ndarray:
+    a, b = (each - each.mean(along) for each in (obs.where(prediction.notnull()), prediction.where(obs.notnull())))
+    spread = ((a**2).sum(along) * (b**2).sum(along)) ** 0.5
+    return ((a * b).sum(along) / spread.where(spread > 0)).values
 
 # %% ../../nbs/47_cross_validation.ipynb #494aeff3
 def _by_group(squares: np.ndarray, values: np.ndarray, group: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -152,12 +169,13 @@ def _breakdown(residual: xr.DataArray, obs: xr.DataArray, bins: int | None) -> x
     mse, r2 = _by_group(squares, values, np.zeros(len(values), int), 1)
     return scores.assign(mse=((), mse.item(), units), r2=r2.item())
 
-# %% ../../nbs/47_cross_validation.ipynb #e2cfc37f
+# %% ../../nbs/47_cross_validation.ipynb #79dcf3df
 def cross_validate(
     model: Predictor,
-    curves: CurveData | xr.Dataset,
+    curves: CurveData | Mapping[Any, CurveData],
     *,
     folds: str | int | Sequence[Any] = "loo",
+    hide: str = "site",
     blocks: int = 5,
     bins: int | None = None,
     refit: bool = False,
@@ -170,10 +188,12 @@ def cross_validate(
     ----------
     model : Kriging, FHDGM, InverseDistance or another predictor
         Only its settings are used. It need not be fitted, and is not changed.
-    curves : DataArray, Curves or Dataset
+    curves : DataArray, Curves, Dataset or dict
         The data, as the model's `fit` takes them.
     folds : "loo", int, "blocks" or lists of site labels
         One site at a time, that many random folds, compact regions, or named sites (a flat list is one fold).
+    hide : {"site", "response"}
+        For `Cokriging` and `DriftKriging`: whether a hidden site loses all its variables, or only the predicted one.
     blocks : int
         The number of regions for `folds="blocks"`.
     bins : int, optional
@@ -191,7 +211,10 @@ def cross_validate(
         For the hidden sites, `prediction`, `sd` and `residual` (observed minus predicted), and their `fold`.
         Over all of them, `rmse`, `mse`, `r2` and, if the model has an `sd`, the `coverage` of the 95% band.
         Also `mse_by_site`, `mse_by_time` and `mse_by_argument`, where they apply, and the same for `r2`.
+        For diagnosis, the `standardized` residuals, `rmse_by_site`, and the `correlation_by_site` between the
+        predicted curve and the observed one.
     """
+    check_choice("hide", hide, ["site", "response"])
     curves, obs = _aligned(model, curves)
     if obs.sizes["site"] < 2:
         raise ValueError("Cross-validation needs at least two sites with data.")
@@ -199,12 +222,15 @@ def cross_validate(
     groups, model = _folds(folds, obs, blocks, seed), copy(model)
     if hasattr(model, "progress"):
         model.progress &= progress
+    refit = refit or getattr(model, "_always_refit", False)
     if isinstance(folds, str) and folds == "loo" and not refit and hasattr(model, "_leave_one_out"):
         if getattr(model.fit(curves), "stop_reason_", None) == "interrupted":
             raise KeyboardInterrupt
-        field = _like(obs, model._leave_one_out(_fine_points(obs)))
+        options = {"hide": hide} if hasattr(model, "_without") else {}
+        field = _like(obs, model._leave_one_out(_fine_points(obs), **options))
     else:
-        pieces = [_held_out(model, curves, obs, fold) for fold in with_progress(groups, "Cross-validating", progress)]
+        each_fold = with_progress(groups, "Cross-validating", progress)
+        pieces = [_held_out(model, curves, obs, fold, hide) for fold in each_fold]
         field = xr.concat(pieces, "site", coords="minimal", data_vars="all", compat="override", join="exact")
     rows, numbers = np.concatenate(groups), np.repeat(np.arange(len(groups)), [len(fold) for fold in groups])
     field = field.assign_coords(fold=("site", numbers)).isel(site=np.argsort(rows))
