@@ -39,6 +39,7 @@ website:
           - 11_maps.ipynb
           - 12_profile_plots.ipynb
           - 13_comparison_plots.ipynb
+          - 14_inference_plots.ipynb
       - section: Curves
         contents:
           - 20_bases.ipynb
@@ -49,6 +50,7 @@ website:
           - 25_components.ipynb
           - 26_additive.ipynb
           - 27_two_step.ipynb
+          - 28_latitude.ipynb
       - section: Spatial dependence
         contents:
           - 30_covariance.ipynb
@@ -58,6 +60,8 @@ website:
           - 34_fitting.ipynb
           - 35_variograms.ipynb
           - 36_simulation.ipynb
+          - 37_centred_variograms.ipynb
+          - 38_many_fields.ipynb
       - section: Prediction
         contents:
           - 40_solver.ipynb
@@ -93,9 +97,37 @@ website:
           - 67_requests.ipynb
           - 68_dynamic_kriging.ipynb
           - 69_fhdgm.ipynb
+      - section: The Bayesian model
+        contents:
+          - 70_random_effect.ipynb
+          - 71_collapsed_likelihood.ipynb
+          - 72_priors.ipynb
+          - 73_sampler.ipynb
+          - 74_convergence.ipynb
+          - 75_predictive.ipynb
+          - 76_summaries.ipynb
+          - 77_posterior.ipynb
+          - 78_bernstein.ipynb
+          - 79_ise.ipynb
+      - section: Clusters, means and tests
+        contents:
+          - 80_dynamic_clustering.ipynb
+          - 81_coherent_clustering.ipynb
+          - 82_clustering.ipynb
+          - 83_hierarchical.ipynb
+          - 84_outliers.ipynb
+          - 85_weights.ipynb
+          - 86_mean.ipynb
+          - 87_pca.ipynb
+          - 88_test_statistics.ipynb
+          - 89_correlation_test.ipynb
       - section: Case studies
         contents:
+          - case_studies/us_temperature.ipynb
+          - case_studies/correlation.ipynb
           - case_studies/mexico_air.ipynb
           - case_studies/ozone.ipynb
           - case_studies/radiosondes.ipynb
+          - case_studies/bernstein_simulations.ipynb
+          - case_studies/mexico_pm10.ipynb
       - architecture.ipynb

@@ -1,10 +1,13 @@
-"""Clocks and gauges for the benchmarks."""
+"""Clocks, gauges and Monte Carlo runs for the benchmarks."""
 
 import multiprocessing
 import resource
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+from threadpoolctl import threadpool_limits
 
 
 def best_of(repeats, task):
@@ -15,6 +18,16 @@ def best_of(repeats, task):
         result = task()
         times.append(time.perf_counter() - start)
     return min(times), result
+
+
+def _on_one_thread():
+    threadpool_limits(1)
+
+
+def monte_carlo(task, runs):
+    """`task(seed)` for the first `runs` seeds, on all cores."""
+    with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn"), initializer=_on_one_thread) as pool:
+        return np.array(list(pool.map(task, range(runs), chunksize=5)))
 
 
 def _with_peak(task, *arguments):

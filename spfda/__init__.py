@@ -7,9 +7,11 @@ __all__ = ['read', 'read_dstem', 'datasets', 'grid', 'plot_curves', 'plot_band',
            'plot_diagnostics', 'BSpline', 'PSpline', 'Fourier', 'Bernstein', 'Curves', 'smooth', 'smooth_two_step',
            'regress', 'Exponential', 'Spherical', 'Matern', 'Gaussian', 'variogram', 'variogram_cloud', 'Variogram',
            'simulate', 'Kriging', 'InverseDistance', 'cross_validate', 'suggest_sites', 'Cokriging', 'DriftKriging',
-           'cross_variogram', 'Coregionalization', 'index_scale', 'FHDGM', 'partition_sites', 'SpfdaWarning']
+           'cross_variogram', 'Coregionalization', 'index_scale', 'FHDGM', 'partition_sites', 'centered_variograms',
+           'VariogramClustering', 'HierarchicalClustering', 'spatial_mean', 'SpatialMean', 'SpatialPCA',
+           'correlation_test', 'scale_by_latitude', 'SpfdaWarning']
 
-# %% ../nbs/99_package.ipynb #0aacb4f9
+# %% ../nbs/99_package.ipynb #9692570a
 from importlib import import_module as _import_module
 from importlib.metadata import version as _version
 from typing import TYPE_CHECKING as _TYPE_CHECKING
@@ -19,17 +21,24 @@ from . import datasets
 from .curves.bases import Bernstein, BSpline, Fourier, PSpline
 from .curves.drift import regress
 from .curves.expansion import Curves
+from .curves.latitude import scale_by_latitude
 from .curves.smoothing import smooth
 from .curves.two_step import smooth_two_step
 from .data.dstem import read_dstem
 from .data.errors import SpfdaWarning
 from .data.grids import grid
 from .data.reading import read
+from .dependence.centered import centered_variograms
 from .dependence.models import Exponential, Gaussian, Matern, Spherical
 from .dependence.simulation import simulate
 from .dependence.variograms import Variogram, variogram, variogram_cloud
 from .fhdgm.model import FHDGM
 from .fhdgm.partitions import partition_sites
+from .inference.clustering import VariogramClustering
+from .inference.correlation import correlation_test
+from .inference.hierarchical import HierarchicalClustering
+from .inference.mean import SpatialMean, spatial_mean
+from .inference.pca import SpatialPCA
 from .multivariate.cokriging import Cokriging
 from .multivariate.coregionalization import Coregionalization
 from .multivariate.drift_kriging import DriftKriging
@@ -46,7 +55,7 @@ if _TYPE_CHECKING:
     from spfda.pictures.panels import plot_profiles, plot_validation
     from spfda.pictures.plots import plot_band, plot_curves
 
-# %% ../nbs/99_package.ipynb #4abb97ed
+# %% ../nbs/99_package.ipynb #5350123e
 __version__ = _version("spfda")
 
 # fmt: off
@@ -58,6 +67,8 @@ _all_ = [
     "Kriging", "InverseDistance", "cross_validate", "suggest_sites",
     "Cokriging", "DriftKriging", "cross_variogram", "Coregionalization", "index_scale",
     "FHDGM", "partition_sites",
+    "centered_variograms", "VariogramClustering", "HierarchicalClustering",
+    "spatial_mean", "SpatialMean", "SpatialPCA", "correlation_test", "scale_by_latitude",
     "SpfdaWarning",
 ]
 # fmt: on

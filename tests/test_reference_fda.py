@@ -55,6 +55,14 @@ def test_principal_components(reference, canada, number, tolerances):
     assert_matches(harmonics.T, case["harmonic_coef"], tolerances[1])
     assert_matches(found.scores[:, :4] * signs, case["scores"], tolerances[2])
 
+    pca = sf.SpatialPCA(4, method="plain").fit(curves)
+    signs, functions = np.sign(np.sum(pca.scores_.values * case["scores"], axis=0)), curves.basis(canada.t)
+    assert_matches(pca.mean_, functions @ case["mean_coef"], 1e-10)
+    assert_matches(pca.explained_variance_, case["eigenvalues"][:4], tolerances[0])
+    assert_matches(pca.explained_variance_ratio_, case["varprop"], tolerances[0])
+    assert_matches(np.linalg.lstsq(functions, pca.components_.values.T * signs)[0].T, case["harmonic_coef"], tolerances[1])
+    assert_matches(pca.scores_ * signs, case["scores"], tolerances[2])
+
 
 @pytest.mark.parametrize("number", range(3))
 def test_regression(reference, canada, number):

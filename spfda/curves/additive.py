@@ -86,7 +86,7 @@ def penalties_of(terms: Sequence[Term], shrink: bool) -> np.ndarray:
         matrices += [block_diag(*zeros[:number], each + light, *zeros[number + 1 :]) for each in term.penalties()]
     return np.array(matrices)
 
-# %% ../../nbs/26_additive.ipynb #361bb6f3
+# %% ../../nbs/26_additive.ipynb #3b963bc4
 @dataclass(frozen=True, eq=False)
 class Regression:
     """The sums of products of `count` values, from which so many `means` were removed."""
@@ -109,10 +109,10 @@ class Regression:
         return beta, float(rss), float(solution.trace() + self.means)
 
     def gcv(self, penalty: np.ndarray) -> float:
-        """The score. It breaks down as a fit nears interpolation, so a fifth of the freedom must be left."""
+        """The score. It breaks down as a fit nears interpolation, so half of the freedom must be left."""
         _, rss, edf = self.solve(penalty)
         spare = self.count - edf
-        return self.count * rss / spare**2 if spare > 0.2 * (self.count - self.means) else np.inf
+        return self.count * rss / spare**2 if spare > 0.5 * (self.count - self.means) else np.inf
 
     def error_root(self, penalty: np.ndarray) -> np.ndarray:
         """R, such that RRᵀ is the covariance of β."""

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['LEAST_SQUARES', 'LIKELIHOOD', 'PURE_NUGGET', 'UNBOUNDED', 'UNFINISHED', 'ADVICE', 'Fit', 'candidates',
-           'fit_least_squares', 'typical_spacing', 'independent_columns', 'fit_reml']
+           'closest_models', 'fit_least_squares', 'typical_spacing', 'independent_columns', 'fit_reml']
 
 # %% ../../nbs/34_fitting.ipynb #ea8333e7
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from scipy.optimize import minimize, minimize_scalar, nnls
+from scipy.optimize import minimize
 from scipy.spatial import KDTree
 
 from ..data.errors import check_choice
@@ -58,31 +58,50 @@ def candidates(names: str | Sequence[str], space: Space, smoothness: float = 1.5
         check_covariance(families[name], space)
     return [families[name] for name in wanted]
 
-# %% ../../nbs/34_fitting.ipynb #a4ac3ae7
+# %% ../../nbs/34_fitting.ipynb #c739b89f
+def _best_line(rise: np.ndarray, gamma: np.ndarray, weights: np.ndarray, nugget: bool) -> tuple[np.ndarray, ...]:
+    """The sill ≥ 0 and the nugget ≥ 0 that take `rise` closest to `gamma` along the last axis, and their misfit."""
+    mean_rise, mean_gamma = np.vecdot(weights, rise), np.vecdot(weights, gamma)
+    centred = rise - mean_rise[..., None]
+    sill = np.maximum(np.vecdot(weights * centred, gamma), 0) / (np.vecdot(weights * centred, centred) + 1e-24)
+    jump = np.maximum(mean_gamma - sill * mean_rise, 0) * nugget
+    sill = np.where(jump > 0, sill, np.vecdot(weights * rise, gamma) / np.vecdot(weights * rise, rise))
+    return sill, jump, np.vecdot(weights, (gamma - jump[..., None] - sill[..., None] * rise) ** 2)
+
+
+def closest_models(
+    lag: np.ndarray, gamma: np.ndarray, weights: np.ndarray, family: Model, longest: float, nugget: bool = True
+) -> list[Fit]:
+    """For each row of `gamma`, the model with the least weighted misfit and a range of at most `longest`."""
+    size = np.abs(gamma).max(axis=1, keepdims=True) + np.finfo(float).tiny
+    weights = np.broadcast_to(weights / weights.sum(axis=-1, keepdims=True), gamma.shape)
+    ends, rows = np.log([lag[lag > 0].min() / 3, longest]), np.arange(len(gamma))
+    sweep = np.tile(np.linspace(ends[0], ends[1], 120), (len(gamma), 1))
+    for _ in range(7):
+        rise = 1 - family.correlation(lag / np.exp(sweep)[..., None])
+        sills, jumps, misfits = _best_line(rise, (gamma / size)[:, None], weights[:, None], nugget)
+        best = rows, misfits.argmin(axis=1)
+        found, step = sweep[best], (sweep[:, -1] - sweep[:, 0]) / (sweep.shape[1] - 1)
+        sweep = np.linspace((found - step).clip(*ends), (found + step).clip(*ends), 21, axis=1)
+    fits = []
+    for sill, jump, log_range, misfit, scale in zip(
+        sills[best], jumps[best], found, misfits[best], size.flat, strict=True
+    ):
+        model = replace(family, sill=float(sill * scale), range=float(np.exp(log_range)), nugget=float(jump * scale))
+        first, last = model.variogram([lag[lag > 0].min(), lag.max()])
+        note = PURE_NUGGET if first >= 0.9 * last else UNBOUNDED if log_range > ends[1] - 0.04 else ""
+        fits.append(Fit(model, float(misfit), note))
+    return fits
+
+# %% ../../nbs/34_fitting.ipynb #ef9c7766
 def fit_least_squares(
     lag: np.ndarray, gamma: np.ndarray, pairs: np.ndarray, family: Model, method: str, nugget: bool = True
 ) -> Fit:
     """The model of the `family` that is closest to an empirical variogram."""
     if np.count_nonzero(lag) < 2 + nugget:
         raise ValueError(f"Only {len(lag)} bins hold pairs, too few for a fit. Raise max_lag or bins, or use REML.")
-    shortest, longest, size = lag[lag > 0].min(), lag.max(), gamma.max() or 1.0
-    weights = {"ols": np.ones(len(lag)), "pairs": pairs, "wls": pairs / np.maximum(lag, shortest) ** 2}[method]
-    root = np.sqrt(weights / weights.sum())
-
-    def best_at(log_range: float) -> Fit:
-        rise = 1 - family.correlation(lag / np.exp(log_range))
-        (sill, jump), misfit = nnls(
-            np.column_stack([rise / rise.max(), np.full(len(lag), nugget)]) * root[:, None], gamma / size * root
-        )
-        model = replace(family, sill=sill / rise.max(), range=float(np.exp(log_range)), nugget=jump)
-        return Fit(model.scaled(size), misfit**2)
-
-    sweep = np.linspace(np.log(shortest / 3), np.log(longest * 1000), 120)
-    start = int(np.argmin([best_at(value).loss for value in sweep]))
-    bounds = sweep[max(start - 1, 0)], sweep[min(start + 1, len(sweep) - 1)]
-    fit = best_at(minimize_scalar(lambda value: best_at(value).loss, bounds=bounds, options={"xatol": 1e-8}).x)
-    first, last = fit.model.variogram([shortest, longest])
-    return replace(fit, note=PURE_NUGGET if first >= 0.9 * last else UNBOUNDED if start == len(sweep) - 1 else "")
+    weights = {"ols": np.ones(len(lag)), "pairs": pairs, "wls": pairs / np.maximum(lag, lag[lag > 0].min()) ** 2}
+    return closest_models(lag, gamma[None], weights[method], family, 1000 * lag.max(), nugget)[0]
 
 # %% ../../nbs/34_fitting.ipynb #1bd19dba
 _LEAST_NUGGET = 1e-10  # keeps every matrix that the search tries positive definite

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['DriftKriging']
 
-# %% ../../nbs/58_drift_kriging.ipynb #a81acccd
+# %% ../../nbs/58_drift_kriging.ipynb #9d9b3233
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,7 +19,7 @@ from ..curves.additive import Term, map_inputs, surface_bases
 from ..curves.bases import PSpline
 from ..curves.drift import Drift, detrend
 from ..curves.table import CurveTable, tabulate
-from ..data.errors import check_choice, fitted_state, listing
+from ..data.errors import check_choice, fitted_state, listing, warn
 from ..data.geometry import Space
 from ..data.grids import grid
 from ..data.places import Located, Places
@@ -97,7 +97,7 @@ def _leave_one_out(fit: _Fit, at: xr.DataArray, hide: str, progress: bool) -> xr
     variance = np.sum(((own - kriged) @ fit.trend.root) ** 2, axis=-1) + passed_on
     return fit.residuals.plus(fit.residuals.leave_one_out(at, progress), sites, trend, variance)
 
-# %% ../../nbs/58_drift_kriging.ipynb #adf49618
+# %% ../../nbs/58_drift_kriging.ipynb #49da5a74
 @dataclass(kw_only=True, eq=False, repr=False)
 class _Settings(MultivariateSettings):
     surface: Any = 6
@@ -159,6 +159,11 @@ def _fit(settings: _Settings, data: Variables) -> _Fit:
     trend, solver = _trend(settings, Network.of(table, drift, settings.metric), terms, design)
     if linear:
         trend = with_mean_slopes(trend, solver, table.values, design, [names.index(name) for name in linear])
+    if settings.surface is not None and (used := trend.freedom[trend.spans[-1]].sum()) > sites / 2:
+        warn(
+            f"The surface spends {used:.0f} degrees of freedom on {sites} sites, and may swing wildly between them. "
+            'Use penalty="sites", or a smaller surface.'
+        )
     shared = {name: getattr(settings, name) for name in ("covariance", "method", "metric", "progress")}
     kriging = Kriging(drift=linear, **shared)
     residuals = assemble(kriging, replace(table, values=table.values - design @ trend.beta))

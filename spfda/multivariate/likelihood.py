@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['starting_shapes', 'fit_jointly']
 
-# %% ../../nbs/52_joint_likelihood.ipynb #54167a27
+# %% ../../nbs/52_joint_likelihood.ipynb #0c65a292
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -17,7 +17,7 @@ from ..data.geometry import compact_groups
 from ..data.work import serial_blas
 from ..dependence.contrasts import Contrasts, find_gaps
 from ..dependence.fitting import ADVICE, UNBOUNDED, UNFINISHED, independent_columns, typical_spacing
-from ..dependence.likelihood import evenly
+from ..dependence.likelihood import evenly, representative
 from ..dependence.models import Model
 from .coregionalization import Coregionalization, rescaled
 from .variables import Stack, pinned
@@ -36,17 +36,19 @@ def _deviance(system: Contrasts, values: np.ndarray, gaps: list, weights: np.nda
     rows = np.vstack(taken)
     return deviance, system.precision - rows.T @ rows
 
-# %% ../../nbs/52_joint_likelihood.ipynb #e82d5870
+# %% ../../nbs/52_joint_likelihood.ipynb #bdbfcadc
 class _Block:
     """Some rows of a stack, ready for the likelihood."""
 
     def __init__(self, stack: Stack) -> None:
         left, sizes, _ = np.linalg.svd(stack.design, full_matrices=False)
         self.design = left[:, sizes > 1e-7 * sizes[0]] * np.sqrt(len(left))
-        columns = np.arange(len(stack.weights))
-        if len(find_gaps(stack.values)) > 60:
-            columns = evenly(len(columns), 60)
-        self.values = pinned(self.design, stack.values[:, columns])
+        columns, values = np.arange(len(stack.weights)), stack.values
+        if len(find_gaps(values)) > 60:
+            columns, values = evenly(len(columns), 60), np.empty((len(values), 60))
+            for own in (stack.variable == number for number in np.unique(stack.variable)):
+                values[own] = representative(stack.values[own], columns)
+        self.values = pinned(self.design, values)
         self.gaps, self.weights = find_gaps(self.values), stack.weights[columns] / stack.weights[columns].sum()
         _, first, station = np.unique(stack.station, return_index=True, return_inverse=True)
         self.distance = stack.space.distance(stack.points[first], stack.points[first])

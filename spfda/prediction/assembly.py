@@ -61,7 +61,7 @@ class Neighbourhood:
             return GlobalSolver(unit_variance(covariance), network)
         return LocalSolver(unit_variance(covariance), network, self.count, self.radius)
 
-# %% ../../nbs/43_assembly.ipynb #2c6d0a78
+# %% ../../nbs/43_assembly.ipynb #27beba64
 def _silence_variance(table: CurveTable, at: np.ndarray) -> np.ndarray | float:
     """The variance that is added at `at` for the points of the argument that `table` has lost."""
     if not isinstance(table.axis, Sampled) or len(table.axis.points) == table.argument.size:
@@ -76,14 +76,15 @@ def _silence_variance(table: CurveTable, at: np.ndarray) -> np.ndarray | float:
     return np.interp(at, t, added)
 
 
-def without_silences(table: CurveTable, design: np.ndarray) -> CurveTable:
-    """`table` without the columns that cannot be kriged."""
-    usable = determined(design, table.values)
+def without_silences(table: CurveTable, design: np.ndarray, among: np.ndarray | slice = slice(None)) -> CurveTable:
+    """`table` without the columns that cannot be kriged from the sites `among`."""
+    usable = determined(design[among], table.values[among])
     if not usable.any():
         raise ValueError("Too few sites are ever observed together to determine the drift. Use fewer covariates.")
-    if not usable.all():
+    if isinstance(table.axis, Sampled) and not usable.all():
+        lost = table.argument.values[np.isin(as_numbers(table.argument.values), table.axis.points[~usable])]
         warn(
-            f"Too few sites are observed at {table.argument.name} {listing(table.argument.values[~usable], 3)}. "
+            f"Too few sites are observed at {table.argument.name} {listing(lost, 3)}. "
             "Predictions there are interpolated along the curve, with a wider band."
         )
     return table.only_columns(usable)

@@ -1,0 +1,88 @@
+"""The study of Section 4 of Gromenko, Kokoszka, Zhu and Sojka, with a test of the band and of robustness.
+
+The exit status is 1 if a target is missed.
+"""
+
+import sys
+from functools import partial
+from itertools import product
+
+import numpy as np
+from ionosondes import MEAN, MODES, T, curves, section_4, wave
+from timing import monte_carlo
+
+import spfda as sf
+
+ESTIMATORS, SIZES = ["reml", "matheron", "cressie"], (32, 98)
+MEANS, COMPONENTS = ["M1a", "M1b", "M2", "M3"], ["CM2", "CM3"]
+FAULTS = {
+    "ten times too large": lambda rows, rng: 10 * rows,
+    "shifted by 8": lambda rows, rng: rows + 8,
+    "noise of sd 5": lambda rows, rng: rows + rng.normal(0, 5, rows.shape),
+}
+
+
+def distance(estimate, truth):
+    return np.trapezoid(np.abs(estimate - truth), T)
+
+
+def for_mean(count, rng):
+    return MEAN + section_4(count, [wave(6), wave(0.5)], rng)
+
+
+def mean_errors(count, seed, estimators=ESTIMATORS):
+    obs = curves(for_mean(count, np.random.default_rng(seed)))
+    cases = [("plain", "reml"), *product(MEANS, estimators)]
+    return [distance(sf.spatial_mean(obs, method=method, estimator=estimator), MEAN) for method, estimator in cases]
+
+
+def mode_error(obs, **options):
+    first = sf.SpatialPCA(1, **options).fit(obs).components_.values[0]
+    return min(distance(first, MODES[0]), distance(-first, MODES[0]))
+
+
+def mode_errors(count, seed, estimators=ESTIMATORS):
+    obs = curves(section_4(count, MODES, np.random.default_rng(seed)))
+    return [mode_error(obs, method=m, estimator=e) for m, e in [("plain", "reml"), *product(COMPONENTS, estimators)]]
+
+
+def robust_errors(count, seed):
+    """The default's coverage and its error on clean data; then, clean and for each fault, the errors of both."""
+    rng = np.random.default_rng(seed)
+    clean, wrong = 3 + for_mean(count, rng), rng.permutation(count)[: round(count / 10)]
+    default, errors = sf.spatial_mean(curves(clean)), []
+    for fault in [lambda rows, rng: rows, *FAULTS.values()]:
+        values = clean.copy()
+        values[wrong] = fault(values[wrong], rng)
+        errors += [distance(sf.spatial_mean(curves(values), robust=robust), 3 + MEAN) for robust in (False, True)]
+    return [np.mean(abs(default - 3 - MEAN).values[1:-1] < 1.96 * default.sd.values[1:-1]), *errors]
+
+
+def table(task, methods, runs):
+    """Mean errors, and their ratios to the plain one, with the Monte Carlo error of the paired comparison."""
+    met = True
+    for count in SIZES:
+        errors = monte_carlo(partial(task, count), runs)
+        plain, ratios = errors[:, :1], errors[:, 1:].mean(axis=0) / errors[:, 0].mean()
+        spreads = (errors[:, 1:] - ratios * plain).std(axis=0) / np.sqrt(runs) / plain.mean()
+        cells = np.reshape([f"{r:.2f} ± {s:.2f}" for r, s in zip(ratios, spreads, strict=True)], (len(methods), -1))
+        for method, row in zip(methods, cells, strict=True):
+            print(f"| {method} | {count} | {plain.mean():.3f} | {' | '.join(row)} |", flush=True)
+        met &= ratios.max() < 1
+    return met
+
+
+def main(runs=400):
+    print("| Method | Sites | Plain error | REML | Matheron | Cressie |\n|---|--:|--:|--:|--:|--:|")
+    met = table(mean_errors, MEANS, runs) & table(mode_errors, COMPONENTS, runs)
+    print(f"\n| Sites | Band covers | clean | {' | '.join(FAULTS)} |\n|--:|--:|--:|--:|--:|--:|")
+    for count in SIZES:
+        coverage, *errors = monte_carlo(partial(robust_errors, count), runs // 2).mean(axis=0)
+        ratios = np.reshape(errors, (-1, 2)) / errors[0]
+        print(f"| {count} | {coverage:.0%} | {' | '.join(f'{robust:.2f} ({other:.1f})' for other, robust in ratios)} |")
+        met &= ratios[:, 1].max() <= 1.5
+    return 0 if met else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,104 @@
+"""The correlation tests. The long study is in benchmarks/correlation_test.py."""
+
+import numpy as np
+import pytest
+from correlation_test import OTHERS, rejections
+from helpers import field
+from ionosondes import section_7
+from scipy import stats
+from statsmodels.multivariate.cancorr import CanCorr
+from statsmodels.regression.linear_model import OLS
+
+import spfda as sf
+from spfda.inference.statistics import wilks_test
+
+METHODS = pytest.mark.parametrize("method", ["whitened", *OTHERS])
+
+
+@pytest.mark.parametrize(("p", "q"), [(2, 2), (3, 2), (4, 3)])
+def test_raos_f_equals_statsmodels(p, q):
+    values = np.random.default_rng(0).normal(size=(25, p + q))
+    x, y = np.split(values - values.mean(axis=0), [p], axis=1)
+    theirs = CanCorr(y, x).corr_test().stats_mv.loc["Wilks' lambda"]
+    np.testing.assert_allclose(np.array(wilks_test(x, y, 24))[:, -1], [theirs["F Value"], theirs["Pr > F"]])
+
+
+@pytest.mark.parametrize("p", [1, 2, 4])
+def test_for_one_component_it_is_the_f_of_a_regression(p):
+    values = np.random.default_rng(0).normal(size=(25, p + 1))
+    x, y = np.split(values - values.mean(axis=0), [p], axis=1)
+    theirs = OLS(y, np.column_stack([np.ones(25), x])).fit()
+    np.testing.assert_allclose(np.array(wilks_test(x, y, 24))[:, -1], [theirs.fvalue, theirs.f_pvalue])
+
+
+def test_the_simple_test_of_two_scalars_is_n_r_squared():
+    x, y = field(seed=0)[:, 0], field(seed=0)[:, 4]
+    assert sf.correlation_test(x, y, method="simple").statistic == pytest.approx(40 * np.corrcoef(x, y)[0, 1] ** 2)
+
+
+@pytest.mark.parametrize("stretch", [1, 3])
+def test_p_values_are_uniform_for_unrelated_fields(stretch):
+    rng = np.random.default_rng(stretch)
+    pvalues = [sf.correlation_test(*section_7(32, rng, stretch), p=4, q=1).pvalue for _ in range(150)]
+    assert stats.kstest(pvalues, "uniform").pvalue > 0.01
+
+
+def test_the_simple_test_cries_wolf_and_the_papers_do_not():
+    rates = np.mean([rejections(60, {"stretch": 3}, OTHERS, seed) for seed in range(40)], axis=0)
+    assert rates[:3].max() <= 0.15
+    assert rates[3] > 0.3
+
+
+@METHODS
+def test_a_strong_link_is_found_whatever_the_order_argument_and_units(method):
+    x, y = section_7(90, np.random.default_rng(0), link="regression", strength=0.95)
+    result = sf.correlation_test(x, y, p=2, method=method, draws=999, seed=0)
+    assert result.pvalue < 0.05
+    assert (result.q, result.table.pvalue[2]) == (1, result.pvalue)
+    first = sf.correlation_test(x, y, p=1, method=method, draws=999, seed=0)
+    assert first.statistic == pytest.approx(result.table.statistic[1])
+    other = sf.correlation_test(x, (y * -1e6)[::-1].rename(t="depth"), p=2, method=method, draws=999, seed=0)
+    assert other.pvalue == pytest.approx(result.pvalue, rel=1e-3)
+    assert len(result.plot().axes) == 2
+
+
+def test_s_sm_and_t_agree_for_one_pair_of_components():
+    x, y = section_7(98, np.random.default_rng(2))
+    pvalues = [sf.correlation_test(x, y, p=1, q=1, method=method, seed=0).pvalue for method in ("S", "SM", "T")]
+    assert np.ptp(pvalues) < 0.04
+
+
+def test_a_common_cause_can_be_taken_out():
+    x = field(80, seed=0)
+    y = 0 * x + 2 * x.height + np.random.default_rng(0).normal(size=x.shape)
+    assert sf.correlation_test(x, y, p=2, q=1).pvalue < 1e-4
+    assert sf.correlation_test(x, y, p=2, q=1, drift="height").pvalue > 0.01
+
+
+def test_components_by_explained_variance_smoothed_curves_and_gaps():
+    x, y = section_7(60, np.random.default_rng(0))
+    for explained in (0.5, 0.9):
+        shares = sf.correlation_test(x, y, explained=explained).table.explained
+        assert (shares >= explained).tolist() == [False] * (len(shares) - 1) + [True]
+    gappy = x.where(np.random.default_rng(0).uniform(size=x.shape) > 0.1)
+    assert 0 < sf.correlation_test(gappy, sf.smooth(y), pca="CM3", metric="great_circle").pvalue < 1
+    assert sf.correlation_test(x, x).pvalue < 1e-30
+
+
+def test_sites_are_matched_by_label():
+    x, y = section_7(40, np.random.default_rng(0))
+    with pytest.warns(sf.SpfdaWarning, match="Site 0, 1, 39 has only one"):
+        result = sf.correlation_test(x[:-1], y[2:], p=2)
+    assert result.pvalue == sf.correlation_test(x[2:-1], y[2:-1], p=2).pvalue
+    for second, options, message in [
+        (y.assign_coords(site=y.site + 100), {}, "share 0 labels"),
+        (y.assign_coords(site=y.site.values[::-1]), {}, "lies elsewhere"),
+        (0 * y, {}, "do not differ"),
+        (y, {"q": 2}, "q=2 is too many"),
+        (y, {"p": 0}, "p must be a whole number"),
+        (y, {"method": "Z"}, "must be one of"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            sf.correlation_test(x, second, **options)
+    with pytest.raises(ValueError, match="8 sites are too few"):
+        sf.correlation_test(x[:8], x[:8], p=4, q=4, pca="plain")
