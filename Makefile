@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 BENCHMARKS ?= kriging_accuracy kriging_speed multivariate_accuracy cokriging_speed fhdgm_coverage fhdgm_speed \
-  clustering weighted_estimates correlation_test
+  bernstein_calibration bernstein_speed clustering weighted_estimates correlation_test
 
 .PHONY: demo test lint export check-export check-install run docs bench clean
 

@@ -7,17 +7,19 @@ __all__ = ['read', 'read_dstem', 'datasets', 'grid', 'plot_curves', 'plot_band',
            'plot_diagnostics', 'BSpline', 'PSpline', 'Fourier', 'Bernstein', 'Curves', 'smooth', 'smooth_two_step',
            'regress', 'Exponential', 'Spherical', 'Matern', 'Gaussian', 'variogram', 'variogram_cloud', 'Variogram',
            'simulate', 'Kriging', 'InverseDistance', 'cross_validate', 'suggest_sites', 'Cokriging', 'DriftKriging',
-           'cross_variogram', 'Coregionalization', 'index_scale', 'FHDGM', 'partition_sites', 'centered_variograms',
-           'VariogramClustering', 'HierarchicalClustering', 'spatial_mean', 'SpatialMean', 'SpatialPCA',
-           'correlation_test', 'scale_by_latitude', 'SpfdaWarning']
+           'cross_variogram', 'Coregionalization', 'index_scale', 'FHDGM', 'partition_sites', 'BernsteinModel',
+           'integrated_squared_error', 'centered_variograms', 'VariogramClustering', 'HierarchicalClustering',
+           'spatial_mean', 'SpatialMean', 'SpatialPCA', 'correlation_test', 'scale_by_latitude', 'SpfdaWarning']
 
-# %% ../nbs/99_package.ipynb #9692570a
+# %% ../nbs/99_package.ipynb #da4c871c
 from importlib import import_module as _import_module
 from importlib.metadata import version as _version
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 from typing import Any as _Any
 
 from . import datasets
+from .bayes.ise import integrated_squared_error
+from .bayes.model import BernsteinModel
 from .curves.bases import Bernstein, BSpline, Fourier, PSpline
 from .curves.drift import regress
 from .curves.expansion import Curves
@@ -55,7 +57,7 @@ if _TYPE_CHECKING:
     from spfda.pictures.panels import plot_profiles, plot_validation
     from spfda.pictures.plots import plot_band, plot_curves
 
-# %% ../nbs/99_package.ipynb #5350123e
+# %% ../nbs/99_package.ipynb #7836585d
 __version__ = _version("spfda")
 
 # fmt: off
@@ -67,6 +69,7 @@ _all_ = [
     "Kriging", "InverseDistance", "cross_validate", "suggest_sites",
     "Cokriging", "DriftKriging", "cross_variogram", "Coregionalization", "index_scale",
     "FHDGM", "partition_sites",
+    "BernsteinModel", "integrated_squared_error",
     "centered_variograms", "VariogramClustering", "HierarchicalClustering",
     "spatial_mean", "SpatialMean", "SpatialPCA", "correlation_test", "scale_by_latitude",
     "SpfdaWarning",

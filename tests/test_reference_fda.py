@@ -60,7 +60,9 @@ def test_principal_components(reference, canada, number, tolerances):
     assert_matches(pca.mean_, functions @ case["mean_coef"], 1e-10)
     assert_matches(pca.explained_variance_, case["eigenvalues"][:4], tolerances[0])
     assert_matches(pca.explained_variance_ratio_, case["varprop"], tolerances[0])
-    assert_matches(np.linalg.lstsq(functions, pca.components_.values.T * signs)[0].T, case["harmonic_coef"], tolerances[1])
+    assert_matches(
+        np.linalg.lstsq(functions, pca.components_.values.T * signs)[0].T, case["harmonic_coef"], tolerances[1]
+    )
     assert_matches(pca.scores_ * signs, case["scores"], tolerances[2])
 
 
