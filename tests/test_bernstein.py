@@ -165,7 +165,7 @@ def test_the_default_priors_are_blind_to_units(options):
 
 def test_the_seed_repeats_and_the_degree_is_found():
     obs = simulate(8, 60, np.random.default_rng(0), mu=(0, 40, -40, 40, 0, 10))[0]
-    first, second = (sf.BernsteinModel(degree=[2, 5, 12], **QUICK).fit(obs) for _ in range(2))
+    first, second = (sf.BernsteinModel(degree=each, **QUICK).fit(obs) for each in ("auto", [1, 3, 5, 8, 12, 17]))
     xr.testing.assert_identical(first.posterior_, second.posterior_)
     assert first.evidence_.log_evidence.idxmax() == first.basis_.degree == 5
     assert len(first.plot().axes) == 5

@@ -125,6 +125,11 @@ def test_constrained_least_squares_is_optimal():
     np.testing.assert_allclose(_clipped(sills - 1e-3 * gradient), sills, atol=1e-6)
 
 
+def test_a_coordinate_is_a_drift_and_no_covariate():
+    with pytest.raises(ValueError, match="Pass it as drift="):
+        sf.Cokriging("a", covariates="x").fit(mixture(10, 3))
+
+
 def test_the_sparse_thermometers_of_colorado():
     normals = sf.datasets.colorado_normals()
     kept = xr.DataArray(np.arange(normals.sizes["site"]) % 5 == 0, dims="site")

@@ -34,13 +34,13 @@ from ..prediction.assembly import as_dataset, describe
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/78_bernstein.ipynb #77a285a2
+# %% ../../nbs/78_bernstein.ipynb #3b11e396
 _MOST_COEFFICIENTS = 3000
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class _Settings:
-    degree: int | Sequence[int] = 3
+    degree: int | Sequence[int] | str = 3
     basis: Basis | Sequence[Basis] | None = None
     effect: str | None = "discrete"
     covariance: Covariance | str = "gaussian"
@@ -61,6 +61,8 @@ class _Settings:
     def _bases(self, obs: xr.DataArray) -> list[Basis]:
         """The bases to choose from, with domains."""
         wanted: Any = self.degree if self.basis is None else self.basis
+        if self.basis is None and isinstance(wanted, str) and wanted == "auto":
+            wanted = [degree for degree in (1, 3, 5, 8, 12, 17) if degree < max(obs.count(obs.dims[-1]).max(), 2)]
         options = list(wanted) if np.ndim(wanted) == 1 and len(wanted) else [wanted]
         bases = [Bernstein(degree) for degree in options] if self.basis is None else options
         if not all(isinstance(basis, Basis) for basis in bases):
@@ -215,14 +217,15 @@ class _Predictions(_Settings):
                 tables[name][site, columns] = values[which]
         return self._described({name: question.label(table) for name, table in tables.items()})
 
-# %% ../../nbs/78_bernstein.ipynb #1c9c4ef3
+# %% ../../nbs/78_bernstein.ipynb #4b5a00c3
 class BernsteinModel(_Predictions):
     """The Bayesian model of Burbano Moreno and Dias, for curves that may each have their own points and gaps.
 
     Parameters
     ----------
-    degree : int or list of int
+    degree : int, list of int or "auto"
         Of the Bernstein polynomials. Of a list, the one with the highest marginal likelihood is kept.
+        `"auto"` tries 1, 3, 5, 8, 12 and 17, as far as the curves have points.
     basis : Basis or list of them, optional
         Any other basis instead, such as `BSpline(12)`; or `Bernstein(3, domain=...)`, to reach beyond the data.
     effect : {"discrete", "continuous", None}

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Cokriging']
 
-# %% ../../nbs/55_cokriging.ipynb #05c228fa
+# %% ../../nbs/55_cokriging.ipynb #91a9d504
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,7 +18,7 @@ import xarray as xr
 from ..curves.drift import Drift, least_squares
 from ..curves.table import CurveTable, tabulate
 from ..curves.two_step import Surface
-from ..data.errors import fitted_state
+from ..data.errors import fitted_state, listing
 from ..data.geometry import Space
 from ..data.places import Located, Places
 from ..data.work import chunks, require_memory, serial_blas
@@ -90,7 +90,7 @@ def _surface_variance(joint: _Joint, surface: Surface, places: Places) -> np.nda
         errors[rows] -= joint.solver.weights(points[rows], design[rows])[:, joint.solver.response] @ at_sites
     return np.sum(errors**2, axis=1, keepdims=True)
 
-# %% ../../nbs/55_cokriging.ipynb #7a89ff60
+# %% ../../nbs/55_cokriging.ipynb #d5dd41dd
 @dataclass(kw_only=True, eq=False, repr=False)
 class _Settings(MultivariateSettings):
     drift: str | Sequence[str] | None = None
@@ -108,6 +108,10 @@ def _variables(settings: _Settings, data: Variables) -> dict[str, _Variable]:
     names = covariate_names(data, settings.response, settings.covariates)
     table = tabulate(pick(data, settings.response), sampled=True)
     table = without_silences(table, Drift.of(table.sites, settings.drift).matrix(table.sites))
+    if fixed := [name for name in names if name not in list(data) and name in table.sites.layout.coords]:
+        raise ValueError(
+            f"Covariates are curves, but {listing(fixed)} is a coordinate of the sites. Pass it as drift=."
+        )
     tables = {settings.response: table} | {name: aligned(pick(data, name), table) for name in names}
     return {name: _Variable.of(each, settings.drift, settings.surface) for name, each in tables.items()}
 
