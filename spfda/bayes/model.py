@@ -34,7 +34,7 @@ from ..prediction.assembly import as_dataset, describe
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/78_bernstein.ipynb #3b11e396
+# %% ../../nbs/78_bernstein.ipynb #bca93cc2
 _MOST_COEFFICIENTS = 3000
 
 
@@ -62,7 +62,8 @@ class _Settings:
         """The bases to choose from, with domains."""
         wanted: Any = self.degree if self.basis is None else self.basis
         if self.basis is None and isinstance(wanted, str) and wanted == "auto":
-            wanted = [degree for degree in (1, 3, 5, 8, 12, 17) if degree < max(obs.count(obs.dims[-1]).max(), 2)]
+            longest = np.sum(~np.isnan(obs.values), axis=1).max()
+            wanted = [degree for degree in (1, 3, 5, 8, 12, 17) if degree < max(longest, 2)]
         options = list(wanted) if np.ndim(wanted) == 1 and len(wanted) else [wanted]
         bases = [Bernstein(degree) for degree in options] if self.basis is None else options
         if not all(isinstance(basis, Basis) for basis in bases):
