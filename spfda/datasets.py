@@ -118,7 +118,7 @@ def radiosondes() -> xr.Dataset:
     data.era_temperature.attrs["units"] = "K"
     return data.assign_attrs(source=f"Universal Radiosonde Observation Program, and ECMWF's ERA-Interim; {_FROM_DSTEM}")
 
-# %% ../nbs/08_datasets.ipynb #6c953157
+# %% ../nbs/08_datasets.ipynb #c467c096
 _RAMA = Original(
     "https://raw.githubusercontent.com/Alex-FuGa/Analisis_prediccion_calidad_aire_CDMX/"
     "ddcf0cae02219f2f73a82191262f0878a2f4061f/datos_ambientales/22RAMA.zip",
@@ -139,9 +139,9 @@ _POLLUTANTS = {
 
 
 def _rama_workbook(archive: ZipFile, pollutant: str) -> xr.DataArray:
-    if find_spec("xlrd") is None:
+    if find_spec("python_calamine") is None:
         raise ImportError('Reading Excel files needs the data extra: pip install "spfda[data]".')
-    table = pd.read_excel(archive.open(f"2022{pollutant.upper()}.xls")).replace(-99, float("nan"))
+    table = pd.read_excel(archive.open(f"2022{pollutant.upper()}.xls"), engine="calamine").replace(-99, float("nan"))
     start = table.pop("FECHA") + pd.to_timedelta(table.pop("HORA") - 1, "h")
     coords = {"site": table.columns.to_numpy(str), "date": start.to_numpy()}
     attrs = dict(zip(("long_name", "units"), _POLLUTANTS[pollutant], strict=True))
