@@ -5,14 +5,14 @@ export PATH := $(BIN):$(PATH)
 BENCHMARKS ?= kriging_accuracy kriging_speed multivariate_accuracy cokriging_speed fhdgm_coverage fhdgm_speed \
   bernstein_calibration bernstein_speed clustering weighted_estimates correlation_test
 
-.PHONY: demo test lint export check-export check-install run docs bench clean
+.PHONY: demo test lint export check-export check-install run lab docs bench clean
 
 demo: .venv/.runtime ## Krige the bundled data, and write demo/colorado.nc and demo/colorado.png
 	$(BIN)/python -m spfda --out demo/colorado
 
 test: .venv/.dev ## Run the notebooks (the case studies only if SPFDA_DATA is set) and the test suite
 	MPLBACKEND=agg OMP_NUM_THREADS=1 TQDM_DISABLE=1 $(BIN)/nbdev_test $(if $(SPFDA_DATA),,--skip_folder_re '^[_.]|case_studies')
-	$(BIN)/pytest
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/.dev ## Check style and types
 	$(BIN)/ruff check
@@ -28,9 +28,11 @@ check-export: .venv/.dev ## Fail if spfda/ is not exactly what the notebooks exp
 check-install: .venv/.dev ## Install the last commit as a wheel and by URL, and draw the map outside the checkout
 	bash .ci/check-install
 
-run: export ## Store fresh outputs in notebooks: make run NB=nbs/45_kriging.ipynb
-	TQDM_DISABLE=1 $(BIN)/jupyter nbconvert --execute --inplace --ExecutePreprocessor.record_timing=False $(NB)
-	for notebook in $(NB); do $(BIN)/nbdev_clean --fname $$notebook; done
+run: export ## Store fresh outputs in notebooks: make run NB=nbs/405_kriging.ipynb
+	$(BIN)/python site_tools/run.py $(NB)
+
+lab: .venv/.dev ## Open the notebooks in JupyterLab; LAB= passes options, such as --no-browser
+	$(BIN)/jupyter lab --ServerApp.root_dir=nbs --LabApp.default_url=/lab/tree/index.ipynb $(LAB)
 
 docs: .venv/.dev ## Build the site in _site, with Quarto if it is installed and smalldocs otherwise
 	rm -rf _proc _site

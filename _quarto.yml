@@ -19,108 +19,108 @@ website:
     contents:
       - index.ipynb
       - accuracy_and_speed.ipynb
-      - 99_package.ipynb
-      - 95_command_line.ipynb
+      - 999_package.ipynb
+      - 910_command_line.ipynb
       - section: Data
         contents:
-          - 00_errors.ipynb
-          - 01_work.ipynb
-          - 02_places.ipynb
-          - 03_geometry.ipynb
-          - 04_observations.ipynb
-          - 05_reading.ipynb
-          - 06_dstem.ipynb
-          - 07_downloads.ipynb
-          - 08_datasets.ipynb
-          - 09_grids.ipynb
+          - 000_errors.ipynb
+          - 001_work.ipynb
+          - 002_places.ipynb
+          - 003_geometry.ipynb
+          - 004_observations.ipynb
+          - 011_reading.ipynb
+          - 012_dstem.ipynb
+          - 013_downloads.ipynb
+          - 014_datasets.ipynb
+          - 015_grids.ipynb
       - section: Pictures
         contents:
-          - 10_plots.ipynb
-          - 11_maps.ipynb
-          - 12_profile_plots.ipynb
-          - 13_comparison_plots.ipynb
-          - 14_inference_plots.ipynb
+          - 100_plots.ipynb
+          - 102_maps.ipynb
+          - 103_profile_plots.ipynb
+          - 104_comparison_plots.ipynb
+          - 105_inference_plots.ipynb
       - section: Curves
         contents:
-          - 20_bases.ipynb
-          - 21_curves.ipynb
-          - 22_smoothing.ipynb
-          - 23_tables.ipynb
-          - 24_drift.ipynb
-          - 25_components.ipynb
-          - 26_additive.ipynb
-          - 27_two_step.ipynb
-          - 28_latitude.ipynb
+          - 200_bases.ipynb
+          - 201_curves.ipynb
+          - 202_smoothing.ipynb
+          - 203_tables.ipynb
+          - 204_drift.ipynb
+          - 205_components.ipynb
+          - 206_additive.ipynb
+          - 207_two_step.ipynb
+          - 208_latitude.ipynb
       - section: Spatial dependence
         contents:
-          - 30_covariance.ipynb
-          - 31_pairs.ipynb
-          - 32_contrasts.ipynb
-          - 33_likelihood.ipynb
-          - 34_fitting.ipynb
-          - 35_variograms.ipynb
-          - 36_simulation.ipynb
-          - 37_centred_variograms.ipynb
-          - 38_many_fields.ipynb
+          - 300_covariance.ipynb
+          - 301_pairs.ipynb
+          - 302_contrasts.ipynb
+          - 303_likelihood.ipynb
+          - 304_fitting.ipynb
+          - 305_variograms.ipynb
+          - 306_simulation.ipynb
+          - 307_centred_variograms.ipynb
+          - 308_many_fields.ipynb
       - section: Prediction
         contents:
-          - 40_solver.ipynb
-          - 41_neighbourhoods.ipynb
-          - 42_parts.ipynb
-          - 43_assembly.ipynb
-          - 44_conditioning.ipynb
-          - 45_kriging.ipynb
-          - 46_inverse_distance.ipynb
-          - 47_cross_validation.ipynb
-          - 48_new_sites.ipynb
+          - 400_solver.ipynb
+          - 401_neighbourhoods.ipynb
+          - 402_parts.ipynb
+          - 403_assembly.ipynb
+          - 404_conditioning.ipynb
+          - 405_kriging.ipynb
+          - 406_inverse_distance.ipynb
+          - 407_cross_validation.ipynb
+          - 408_new_sites.ipynb
       - section: Several variables
         contents:
-          - 50_variables.ipynb
-          - 51_coregionalisation.ipynb
-          - 52_joint_likelihood.ipynb
-          - 53_cross_variograms.ipynb
-          - 54_cokriging_system.ipynb
-          - 55_cokriging.ipynb
-          - 56_additive_trend.ipynb
-          - 57_covariates.ipynb
-          - 58_drift_kriging.ipynb
-          - 59_index.ipynb
+          - 500_variables.ipynb
+          - 501_coregionalisation.ipynb
+          - 502_joint_likelihood.ipynb
+          - 503_cross_variograms.ipynb
+          - 504_cokriging_system.ipynb
+          - 505_cokriging.ipynb
+          - 506_additive_trend.ipynb
+          - 507_covariates.ipynb
+          - 508_drift_kriging.ipynb
+          - 509_index.ipynb
       - section: Space and time
         contents:
-          - 60_partitions.ipynb
-          - 61_profiles.ipynb
-          - 62_smoother.ipynb
-          - 63_expectation.ipynb
-          - 64_maximisation.ipynb
-          - 65_information.ipynb
-          - 66_estimates.ipynb
-          - 67_requests.ipynb
-          - 68_dynamic_kriging.ipynb
-          - 69_fhdgm.ipynb
+          - 600_partitions.ipynb
+          - 601_profiles.ipynb
+          - 602_smoother.ipynb
+          - 603_expectation.ipynb
+          - 604_maximisation.ipynb
+          - 605_information.ipynb
+          - 606_estimates.ipynb
+          - 607_requests.ipynb
+          - 608_dynamic_kriging.ipynb
+          - 609_fhdgm.ipynb
       - section: The Bayesian model
         contents:
-          - 70_random_effect.ipynb
-          - 71_collapsed_likelihood.ipynb
-          - 72_priors.ipynb
-          - 73_sampler.ipynb
-          - 74_convergence.ipynb
-          - 75_predictive.ipynb
-          - 76_summaries.ipynb
-          - 77_posterior.ipynb
-          - 78_bernstein.ipynb
-          - 79_ise.ipynb
+          - 700_random_effect.ipynb
+          - 701_collapsed_likelihood.ipynb
+          - 702_priors.ipynb
+          - 703_sampler.ipynb
+          - 704_convergence.ipynb
+          - 705_predictive.ipynb
+          - 706_summaries.ipynb
+          - 707_posterior.ipynb
+          - 708_bernstein.ipynb
+          - 709_ise.ipynb
       - section: Clusters, means and tests
         contents:
-          - 80_dynamic_clustering.ipynb
-          - 81_coherent_clustering.ipynb
-          - 82_clustering.ipynb
-          - 83_hierarchical.ipynb
-          - 84_outliers.ipynb
-          - 85_weights.ipynb
-          - 86_mean.ipynb
-          - 87_pca.ipynb
-          - 88_test_statistics.ipynb
-          - 89_correlation_test.ipynb
+          - 800_dynamic_clustering.ipynb
+          - 801_coherent_clustering.ipynb
+          - 802_clustering.ipynb
+          - 803_hierarchical.ipynb
+          - 804_outliers.ipynb
+          - 805_weights.ipynb
+          - 806_mean.ipynb
+          - 807_pca.ipynb
+          - 808_test_statistics.ipynb
+          - 809_correlation_test.ipynb
       - section: Case studies
         contents:
           - case_studies/us_temperature.ipynb

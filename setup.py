@@ -9,7 +9,7 @@ here = Path(__file__).parent
 parser = ConfigParser()
 parser.read(here / "settings.ini", encoding="utf-8")
 settings = parser["DEFAULT"]
-data = settings["data_requirements"].split()
+extras = {name: settings[f"{name}_requirements"].split() for name in ("data", "dask", "lab", "dev")}
 
 setup(
     name=settings["lib_name"],
@@ -24,6 +24,6 @@ setup(
     packages=find_packages(include=["spfda", "spfda.*"]),
     package_data={"spfda": ["bundled/*", "py.typed"]},
     install_requires=settings["requirements"].split(),
-    extras_require={"data": data, "dev": data + settings["dev_requirements"].split()},
+    extras_require=extras | {"dev": [package for extra in extras.values() for package in extra]},
     entry_points={"console_scripts": settings["console_scripts"].split()},
 )
