@@ -36,6 +36,7 @@ website:
       - section: Pictures
         contents:
           - 100_plots.ipynb
+          - 101_geography.ipynb
           - 102_maps.ipynb
           - 103_profile_plots.ipynb
           - 104_comparison_plots.ipynb
@@ -121,6 +122,14 @@ website:
           - 807_pca.ipynb
           - 808_test_statistics.ipynb
           - 809_correlation_test.ipynb
+      - section: Explorers
+        contents:
+          - 907_explore.ipynb
+          - 902_scenes.ipynb
+          - 903_views.ipynb
+          - 904_widgets.ipynb
+          - 905_map_explorer.ipynb
+          - 906_variogram_explorer.ipynb
       - section: Case studies
         contents:
           - case_studies/us_temperature.ipynb

@@ -4,14 +4,15 @@
 
 # %% auto #0
 __all__ = ['read', 'read_dstem', 'datasets', 'grid', 'plot_curves', 'plot_band', 'plot_map', 'plot_profiles', 'plot_validation',
-           'plot_diagnostics', 'BSpline', 'PSpline', 'Fourier', 'Bernstein', 'Curves', 'smooth', 'smooth_two_step',
-           'regress', 'Exponential', 'Spherical', 'Matern', 'Gaussian', 'variogram', 'variogram_cloud', 'Variogram',
-           'simulate', 'Kriging', 'InverseDistance', 'cross_validate', 'suggest_sites', 'Cokriging', 'DriftKriging',
-           'cross_variogram', 'Coregionalization', 'index_scale', 'FHDGM', 'partition_sites', 'BernsteinModel',
-           'integrated_squared_error', 'centered_variograms', 'VariogramClustering', 'HierarchicalClustering',
-           'spatial_mean', 'SpatialMean', 'SpatialPCA', 'correlation_test', 'scale_by_latitude', 'SpfdaWarning']
+           'plot_diagnostics', 'explore', 'BSpline', 'PSpline', 'Fourier', 'Bernstein', 'Curves', 'smooth',
+           'smooth_two_step', 'regress', 'Exponential', 'Spherical', 'Matern', 'Gaussian', 'variogram',
+           'variogram_cloud', 'Variogram', 'simulate', 'Kriging', 'InverseDistance', 'cross_validate', 'suggest_sites',
+           'Cokriging', 'DriftKriging', 'cross_variogram', 'Coregionalization', 'index_scale', 'FHDGM',
+           'partition_sites', 'BernsteinModel', 'integrated_squared_error', 'centered_variograms',
+           'VariogramClustering', 'HierarchicalClustering', 'spatial_mean', 'SpatialMean', 'SpatialPCA',
+           'correlation_test', 'scale_by_latitude', 'SpfdaWarning']
 
-# %% ../nbs/999_package.ipynb #da4c871c
+# %% ../nbs/999_package.ipynb #dd437f09
 from importlib import import_module as _import_module
 from importlib.metadata import version as _version
 from typing import TYPE_CHECKING as _TYPE_CHECKING
@@ -52,18 +53,19 @@ from .prediction.siting import suggest_sites
 from .prediction.validation import cross_validate
 
 if _TYPE_CHECKING:
+    from spfda.explorers.explore import explore
     from spfda.pictures.comparisons import plot_diagnostics
     from spfda.pictures.maps import plot_map
     from spfda.pictures.panels import plot_profiles, plot_validation
     from spfda.pictures.plots import plot_band, plot_curves
 
-# %% ../nbs/999_package.ipynb #7836585d
+# %% ../nbs/999_package.ipynb #540024c3
 __version__ = _version("spfda")
 
 # fmt: off
 _all_ = [
     "read", "read_dstem", "datasets", "grid",
-    "plot_curves", "plot_band", "plot_map", "plot_profiles", "plot_validation", "plot_diagnostics",
+    "plot_curves", "plot_band", "plot_map", "plot_profiles", "plot_validation", "plot_diagnostics", "explore",
     "BSpline", "PSpline", "Fourier", "Bernstein", "Curves", "smooth", "smooth_two_step", "regress",
     "Exponential", "Spherical", "Matern", "Gaussian", "variogram", "variogram_cloud", "Variogram", "simulate",
     "Kriging", "InverseDistance", "cross_validate", "suggest_sites",
@@ -76,21 +78,22 @@ _all_ = [
 ]
 # fmt: on
 
-# %% ../nbs/999_package.ipynb #d3fdc813
+# %% ../nbs/999_package.ipynb #c874a7e0
 _ON_FIRST_USE = {
-    "plot_curves": "plots",
-    "plot_band": "plots",
-    "plot_map": "maps",
-    "plot_profiles": "panels",
-    "plot_validation": "panels",
-    "plot_diagnostics": "comparisons",
+    "plot_curves": "pictures.plots",
+    "plot_band": "pictures.plots",
+    "plot_map": "pictures.maps",
+    "plot_profiles": "pictures.panels",
+    "plot_validation": "pictures.panels",
+    "plot_diagnostics": "pictures.comparisons",
+    "explore": "explorers.explore",
 }
 
 
 def __getattr__(name: str) -> _Any:
     if name not in _ON_FIRST_USE:
         raise AttributeError(f"module 'spfda' has no attribute {name!r}")
-    return getattr(_import_module(f"spfda.pictures.{_ON_FIRST_USE[name]}"), name)
+    return getattr(_import_module(f"spfda.{_ON_FIRST_USE[name]}"), name)
 
 
 def __dir__() -> list[str]:

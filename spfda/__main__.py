@@ -5,11 +5,10 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../nbs/910_command_line.ipynb #78df7bf5
+# %% ../nbs/910_command_line.ipynb #23511307
 import argparse
 import os
 import sys
-import tempfile
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -22,6 +21,7 @@ from .data.errors import SpfdaWarning, listing
 from .data.grids import grid
 from .data.observations import argument_of, like_argument
 from .data.reading import read, read_places
+from .data.work import replacing
 from .datasets import colorado_normals
 from .prediction.inverse_distance import InverseDistance
 from .prediction.kriging import Kriging
@@ -81,7 +81,7 @@ def _moment(text: str | None, obs: xr.DataArray) -> Any:
     except ValueError:
         raise ValueError(f"--at {text} is not a value of {argument.name!r}.") from None
 
-# %% ../nbs/910_command_line.ipynb #a6057af0
+# %% ../nbs/910_command_line.ipynb #e8503e7c
 def _output_paths(options: argparse.Namespace) -> list[Path]:
     stem = options.out.expanduser()
     stem = stem / "kriged" if stem.is_dir() else stem.with_suffix("") if stem.suffix in (".nc", ".png") else stem
@@ -99,13 +99,10 @@ def _write(field: xr.Dataset, obs: xr.DataArray, at: Any, paths: list[Path]) -> 
 
     figure = plot_map(field, at=at, stations=obs)
     paths[0].parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=paths[0].parent) as folder:
-        drafts = [Path(folder, path.name) for path in paths]
-        field.to_netcdf(drafts[0], engine="h5netcdf")
-        figure.savefig(drafts[1], dpi=120)
-        plt.close(figure)
-        for draft, path in zip(drafts, paths, strict=True):
-            draft.replace(path)
+    with replacing(paths[0]) as numbers, replacing(paths[1]) as picture:
+        field.to_netcdf(numbers, engine="h5netcdf")
+        figure.savefig(picture, dpi=120)
+    plt.close(figure)
 
 # %% ../nbs/910_command_line.ipynb #0bfb35d7
 def _run(options: argparse.Namespace) -> None:

@@ -80,4 +80,4 @@ def test_space_time_pictures(vertical, ragged):
     dots = sf.plot_profiles(data.value.sel(site=2), vertical=vertical).axes[0].collections[0].get_array()
     np.testing.assert_allclose(np.sort(dots.compressed()), np.sort(table.value[table.site == 2]))
     surface = model.predict(sf.grid(data, size=8), at=0.5, time=3, latent_only=True)
-    assert sf.plot_map(surface).axes[0].get_title() == "Prediction, 3, pressure 0.5"
+    assert sf.plot_map(surface).axes[0].get_title() == "Prediction, time 3, pressure 0.5"

@@ -14,7 +14,7 @@ from .errors import check_count, check_positive
 from .geometry import Space, read_positions
 from .places import Located, Places
 
-# %% ../../nbs/015_grids.ipynb #1a8fedbb
+# %% ../../nbs/015_grids.ipynb #241fda7f
 def extent(places: Places, margin: float) -> tuple[float, float, float, float]:
     """West, east, south and north limits of the places, widened by the fraction `margin`."""
     space = Space.of(places)
@@ -23,8 +23,11 @@ def extent(places: Places, margin: float) -> tuple[float, float, float, float]:
         around = x[np.argsort(x % 360)]
         west = around[np.argmax((around - np.roll(around, 1)) % 360)]
         x = west + (x - west) % 360
-    longer = max(np.ptp(x), np.ptp(y)) or 1.0
-    pad_x, pad_y = (max(margin * np.ptp(v), (longer / 4 - np.ptp(v)) / 2) for v in (x, y))  # a transect gets some width
+    around_pole = space.spherical and np.ptp(x) >= 180 and np.abs(y).min() > 30
+    least = 0 if around_pole else (max(np.ptp(x), np.ptp(y)) or 1.0) / 4  # a transect gets some width
+    pad_x, pad_y = (max(margin * np.ptp(v), (least - np.ptp(v)) / 2) for v in (x, y))
+    if around_pole:
+        pad_y = max(pad_y, margin * (90 - np.abs(y).min()))
     west, east, south, north = x.min() - pad_x, x.max() + pad_x, y.min() - pad_y, y.max() + pad_y
     if space.spherical:
         south, north = max(south, -90), min(north, 90)

@@ -238,7 +238,7 @@ class _Inference(_Settings):
         noise = (xr.apply_ufunc(np.log, curves.noise, keep_attrs=True), curves.noise_se / curves.noise, True)
         return plot_estimates(panels | {"noise variance" + (units and f" ({units})"): noise}, vertical)
 
-# %% ../../nbs/609_fhdgm.ipynb #74475904
+# %% ../../nbs/609_fhdgm.ipynb #5337cd95
 class FHDGM(_Inference):
     """The functional hidden dynamic geostatistical model, for profiles observed in space and time.
 
@@ -355,9 +355,9 @@ class FHDGM(_Inference):
     def _response_in(self, data: Any) -> tuple[xr.Dataset, str]:
         return with_response(data, self.response)
 
-    def _measurements(self, data: xr.Dataset, blocks: Any) -> xr.Dataset:
+    def _measurements(self, data: xr.Dataset, blocks: Any, noise: bool = True) -> xr.Dataset:
         request = Request.of(data, self._estimate.record, self._names, None, None, gaps=True)
-        return _field(self._kriger, request, blocks, True, False, self.progress)
+        return _field(self._kriger, request, blocks, noise, False, self.progress)
 
     def _leave_one_out(self, at: Any) -> xr.Dataset:
         return self._measurements(self._data.sel(site=self._estimate.record.obs.site.values), self._kriger.others())

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['as_labels', 'Partition', 'VariogramClustering']
 
-# %% ../../nbs/802_clustering.ipynb #d9e04af4
+# %% ../../nbs/802_clustering.ipynb #52357b00
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from itertools import product
@@ -16,7 +16,7 @@ import pandas as pd
 import xarray as xr
 from scipy.spatial import KDTree
 
-from ..curves.expansion import CurveData
+from ..curves.expansion import CurveData, measured
 from ..data.errors import check_choice, check_count, check_positive, fitted_state, settings_repr
 from ..data.geometry import Space
 from ..data.places import Located, Places
@@ -31,7 +31,7 @@ from .dca import SMALLEST, DynamicClustering, Run
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/802_clustering.ipynb #55da16eb
+# %% ../../nbs/802_clustering.ipynb #9460dfc0
 def as_labels(places: Places, labels: np.ndarray, count: int) -> xr.DataArray:
     """`labels` in the shape of the `places`, marked as categories."""
     labelled = places.label(labels).drop_vars("cluster", errors="ignore").rename("cluster")
@@ -40,6 +40,8 @@ def as_labels(places: Places, labels: np.ndarray, count: int) -> xr.DataArray:
 
 class Partition:
     """What a fitted clustering can do with its labels."""
+
+    _obs: xr.DataArray  # for the explorer
 
     @property
     def labels_(self) -> xr.DataArray:
@@ -143,7 +145,7 @@ def _prototype(empirical: Variogram, family: Model) -> Model:
     weights = empirical.pairs / np.maximum(lag, lag[lag > 0].min()) ** 2
     return closest_models(lag, empirical.gamma[None], weights, family, 10 * lag.max())[0].model
 
-# %% ../../nbs/802_clustering.ipynb #9f2b649d
+# %% ../../nbs/802_clustering.ipynb #3d2b2b38
 class VariogramClustering(_Settings, Partition):
     """Group sites whose curves differ from their neighbours' in the same way.
 
@@ -201,7 +203,7 @@ class VariogramClustering(_Settings, Partition):
         self.prototypes_, self.variograms_ = [prototypes[k] for k in order], [variograms[k] for k in order]
         self.n_clusters_, self.selection_ = count, selection
         self.criterion_, self.trace_ = run.criterion, np.array(run.trace)
-        self._labels = as_labels(table.sites, np.argsort(order)[run.labels], count)
+        self._labels, self._obs = as_labels(table.sites, np.argsort(order)[run.labels], count), measured(curves)
         return self
 
     def summary(self) -> pd.DataFrame:

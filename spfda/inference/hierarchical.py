@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['HierarchicalClustering']
 
-# %% ../../nbs/803_hierarchical.ipynb #774fc9f7
+# %% ../../nbs/803_hierarchical.ipynb #69989389
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Self
@@ -14,7 +14,7 @@ import numpy as np
 from scipy.cluster import hierarchy
 
 from ..curves.drift import Drift
-from ..curves.expansion import CurveData
+from ..curves.expansion import CurveData, measured
 from ..data.errors import check_choice, check_count, settings_repr
 from ..data.work import require_memory
 from ..dependence.fitting import candidates, fit_reml
@@ -39,7 +39,7 @@ def _dissimilarities(network: Network, covariance: Covariance) -> np.ndarray:
         found[low * (2 * sites - low - 3) // 2 + high - 1] = np.sqrt(squares) * gamma[i, j] / covariance.variance
     return found
 
-# %% ../../nbs/803_hierarchical.ipynb #d05639e9
+# %% ../../nbs/803_hierarchical.ipynb #8277bfd7
 @dataclass(eq=False, repr=False)
 class HierarchicalClustering(Partition):
     """Group sites with similar curves, favouring neighbours as far as the variogram says that they are alike.
@@ -92,7 +92,7 @@ class HierarchicalClustering(Partition):
             raise ValueError(f"The curves of {table.sites.describe(pair)} do not overlap. Smooth them, or drop one.")
         self.linkage_, self.covariance_ = hierarchy.linkage(distances, self.linkage), covariance
         labels = hierarchy.cut_tree(self.linkage_, self.n_clusters)[:, 0]
-        self._labels = as_labels(table.sites, labels, self.n_clusters)
+        self._labels, self._obs = as_labels(table.sites, labels, self.n_clusters), measured(curves)
         return self
 
     def plot(self) -> "Figure":

@@ -5,8 +5,7 @@
 # %% auto #0
 __all__ = ['is_coordinate', 'Covariate']
 
-# %% ../../nbs/507_covariates.ipynb #6c2feb63
-import warnings
+# %% ../../nbs/507_covariates.ipynb #c5ffb3ff
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,7 +13,7 @@ import numpy as np
 import xarray as xr
 
 from ..curves.table import CurveTable, tabulate
-from ..data.errors import warn
+from ..data.errors import held_warnings, warn
 from ..data.observations import as_numbers
 from ..data.places import Located, Places
 from spfda.multivariate.variables import (
@@ -28,7 +27,7 @@ from spfda.multivariate.variables import (
 from ..prediction.assembly import Assembly
 from ..prediction.kriging import Kriging, assemble
 
-# %% ../../nbs/507_covariates.ipynb #7561b20a
+# %% ../../nbs/507_covariates.ipynb #7ae7c531
 def is_coordinate(data: Variables, name: str, response: CurveTable) -> bool:
     """Whether `name` is a coordinate of the response's sites, and not a variable."""
     return name not in list(data) and name in response.sites.layout.coords
@@ -56,12 +55,12 @@ class Covariate:
         if at.ndim:  # only the points that the response has kept
             at = at[np.isin(as_numbers(at.values), points_of(table))]
         try:
-            with warnings.catch_warnings(record=True) as caught:
+            with held_warnings() as caught:
                 kriging = assemble(Kriging(method="trace", metric=metric, progress=False), replace(table, argument=at))
         except ValueError as error:
             raise ValueError(f"The covariate {name!r} cannot be kriged. {error}") from error
         for each in caught:
-            warn(f"In kriging the covariate {name!r}: {each.message}")
+            warn(f"In kriging the covariate {name!r}: {each}")
         return cls(name, table.attrs, table, kriging)
 
     def at(self, places: Places, targets: Located | None = None, hidden: bool = False) -> tuple[np.ndarray, np.ndarray]:

@@ -1,0 +1,153 @@
+"""The explorers under a real mouse: Chromium, against servers that the tests start on loopback."""
+
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import nbformat
+import psutil
+import pytest
+from helpers import field
+from playwright.sync_api import expect, sync_playwright
+
+import spfda as sf
+
+BROWSER = os.environ.get("SPFDA_BROWSER") or shutil.which("chromium")
+pytestmark = pytest.mark.skipif(not BROWSER, reason="no browser: install chromium, or name one in SPFDA_BROWSER")
+
+PATIENCE = 180  # seconds
+MARKUP = "<b>$1 & $2</b>"
+EXAMPLE = f"""
+import spfda as sf
+obs = sf.datasets.colorado_normals().tmax[::6].drop_vars("name")
+obs = obs.assign_coords(site=[{MARKUP!r}, *obs.site.values[1:]])
+sf.explore(sf.Kriging().fit(obs).predict(sf.grid(obs, size=25)), stations=obs, at=1)
+"""
+WITHOUT_IPYMPL = "import sys; sys.modules['ipympl'] = None"
+
+
+@pytest.fixture
+def page():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=BROWSER)
+        page = browser.new_page(viewport={"width": 1400, "height": 900})
+        page.route(lambda url: not url.startswith(("http://127.0.0.1:", "file:")), lambda route: route.abort())
+        page.set_default_timeout(1000 * PATIENCE)
+        yield page
+        browser.close()
+
+
+def eventually(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.3)
+
+
+@contextmanager
+def serving(command, folder):
+    """Run `command(port)` until the block ends, with Jupyter's own files in `folder`. Yields the address."""
+    with socket.create_server(("127.0.0.1", 0)) as reserved:
+        port = reserved.getsockname()[1]
+    names = "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"
+    server = psutil.Popen(
+        command(port),
+        cwd=Path(__file__).parents[1],
+        env=os.environ | {name: str(folder / name) for name in names},
+        stdin=subprocess.DEVNULL,
+    )
+
+    def listening():
+        assert server.poll() is None, "the server stopped"
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", port)) == 0
+
+    try:
+        eventually(listening)
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        for process in (family := [*server.children(recursive=True), server]):
+            process.kill()
+        psutil.wait_procs(family, timeout=5)
+
+
+@contextmanager
+def changing(screen):
+    """The block must change the picture, which had come to rest."""
+    seen = [None]
+
+    def at_rest():
+        time.sleep(1)
+        seen.append(screen.screenshot())
+        return seen[-1] == seen[-2]
+
+    eventually(at_rest)
+    yield
+    eventually(lambda: screen.screenshot() != seen[-1])
+
+
+@pytest.mark.parametrize("clicks", [True, False], ids=["ipympl", "picture"])
+def test_a_slider_and_a_menu_change_the_picture(page, tmp_path, clicks):
+    cells = [nbformat.v4.new_code_cell(EXAMPLE if clicks else WITHOUT_IPYMPL + EXAMPLE)]
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python", "language": "python"}}
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=kernel), notebook := tmp_path / "map.ipynb")
+    voila = [sys.executable, "-m", "voila", notebook, "--no-browser", "--Voila.ip=127.0.0.1"]
+    with serving(lambda port: [*voila, f"--port={port}"], tmp_path) as address:
+        page.goto(address)
+        screen, menu = page.locator(".jupyter-matplotlib-canvas-div, .widget-image"), page.locator("select")
+        with changing(screen):
+            page.locator(".noUi-handle").drag_to(page.locator(".widget-readout"))
+        expect(page.locator(".widget-readout")).to_have_text("12")
+        with changing(screen):
+            menu.select_option(index=next(n for n, text in enumerate(options_of(menu)) if text == MARKUP))
+        with changing(screen):
+            page.get_by_role("button", name="sd").click()
+        if clicks:
+            screen.hover()  # the toolbar fades in, which is not the change that we wait for
+            with changing(screen):
+                screen.click(position={"x": 250, "y": 200})
+            eventually(lambda: "°N" in menu.input_value() or menu.input_value().isdigit())
+        assert screen.count() == 1
+        page.screenshot(path=tmp_path / "explorer.png")
+
+
+def options_of(menu):
+    return [text.replace("\xa0", " ") for text in menu.locator("option").all_text_contents()]
+
+
+def test_the_exported_page_slides_without_python(page, tmp_path):
+    obs = field(10, 4).assign_coords(site=[f"{MARKUP} {number}" for number in range(10)])
+    sf.explore(obs).to_html(tmp_path / "map.html")
+    page.goto((tmp_path / "map.html").as_uri())
+    with changing(page.locator("img:visible")):
+        page.get_by_role("slider").fill("3")
+    expect(page.locator("output")).to_contain_text(f"t 1, {MARKUP}")
+    with changing(page.locator("img:visible")):
+        page.get_by_role("button", name="Play").click()
+
+
+def test_make_lab_opens_the_front_page_and_runs_a_cell(page, tmp_path):
+    token = secrets.token_hex()
+    options = f"--no-browser --allow-root --ip=127.0.0.1 --IdentityProvider.token={token} --LabApp.news_url=None"
+    options += " --LabApp.extension_manager=readonly"
+    settings = tmp_path / "JUPYTER_CONFIG_DIR/lab/user-settings/@jupyterlab/docmanager-extension"
+    settings.mkdir(parents=True)
+    (settings / "plugin.jupyterlab-settings").write_text('{"autosave": false}')
+    with serving(
+        lambda port: ["make", "--old-file=.venv/.dev", "lab", f"LAB={options} --port={port}"], tmp_path
+    ) as url:
+        page.goto(f"{url}/?token={token}")
+        expect(page.locator(".jp-Notebook h1").first).to_contain_text("spfda", timeout=1000 * PATIENCE)
+        page.get_by_text("| Idle").wait_for()
+        cell = page.locator(".jp-CodeCell").first
+        cell.locator(".cm-content").click()
+        page.keyboard.press("Control+Enter")
+        expect(cell.locator(".jp-InputPrompt")).to_have_text("[1]:", timeout=1000 * PATIENCE)
+        assert not cell.locator("[data-mime-type='application/vnd.jupyter.stderr']").count()
+        page.screenshot(path=tmp_path / "lab.png")
