@@ -28,11 +28,26 @@ website:
           - 002_places.ipynb
           - 003_geometry.ipynb
           - 004_observations.ipynb
-          - 011_reading.ipynb
-          - 012_dstem.ipynb
-          - 013_downloads.ipynb
-          - 014_datasets.ipynb
-          - 015_grids.ipynb
+      - section: Reading
+        contents:
+          - 005_files.ipynb
+          - 006_columns.ipynb
+          - 007_sheets.ipynb
+          - 008_numbers.ipynb
+          - 009_dates.ipynb
+          - 010_stations.ipynb
+          - 011_wide.ipynb
+          - 012_long.ipynb
+          - 013_arrays.ipynb
+          - 014_reading.ipynb
+          - 015_dstem.ipynb
+          - 016_downloads.ipynb
+          - 017_datasets.ipynb
+      - section: Targets and large jobs
+        contents:
+          - 018_grids.ipynb
+          - 019_cluster.ipynb
+          - 020_lazy.ipynb
       - section: Pictures
         contents:
           - 100_plots.ipynb

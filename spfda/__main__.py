@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../nbs/910_command_line.ipynb #23511307
+# %% ../nbs/910_command_line.ipynb #c044fe20
 import argparse
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -27,7 +28,7 @@ from .prediction.inverse_distance import InverseDistance
 from .prediction.kriging import Kriging
 from .prediction.validation import cross_validate
 
-# %% ../nbs/910_command_line.ipynb #587e5805
+# %% ../nbs/910_command_line.ipynb #074ffe7d
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message}. See spfda --help.")
@@ -36,7 +37,7 @@ class _Parser(argparse.ArgumentParser):
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="spfda", description="Krige curves observed at stations, cross-validate, and draw a map.")
     add = parser.add_argument
-    add("file", nargs="?", type=Path, help="a long table (CSV) or netCDF; by default, the Colorado normals")
+    add("file", nargs="?", type=Path, help="a table (text or Excel) or netCDF; by default, the Colorado normals")
     add("--arg", metavar="NAME", help="the column along which each curve runs, such as month")
     add("--value", metavar="NAME", help="the column to predict, if there are several")
     add("--site", metavar="NAME", help="the column of site labels, if it is not called site or station")
@@ -46,14 +47,26 @@ def _parser() -> argparse.ArgumentParser:
     add("--targets", metavar="FILE", type=Path, help="where to predict (CSV or netCDF); by default, a grid")
     add("--at", metavar="VALUE", help="the value of the argument to map; by default, the middle one")
     add("--out", metavar="PATH", type=Path, default=Path("kriged"), help="write PATH.nc and PATH.png (default: kriged)")
+    add = parser.add_argument_group("reading", "as the options of spfda.read").add_argument
+    add("--stations", metavar="FILE", type=Path, help="a separate table with the positions of the sites")
+    add("--na-values", metavar="CODE", action="append", help="a code for missing values, such as -99; may be repeated")
+    add("--dayfirst", action=argparse.BooleanOptionalAction, help="whether 01/02/2024 is in February")
+    add("--decimal", metavar="MARK", help="the decimal mark, if no number shows it")
+    add("--repeats", metavar="HOW", help="mean, first or last, of rows that contradict each other")
+    add("--moved", metavar="HOW", help="first, last or split, for a site with several positions")
+    add("--encoding", metavar="NAME", help="the code page of text that is neither Unicode nor Windows-1252")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
     return parser
 
-# %% ../nbs/910_command_line.ipynb #62af6014
+# %% ../nbs/910_command_line.ipynb #cb8f9f86
+_READING = ("arg", "site", "stations", "na_values", "dayfirst", "decimal", "repeats", "moved", "encoding", "sheet")
+
+
 def _observations(options: argparse.Namespace) -> xr.DataArray:
     if options.file is None:
         data, name = read(colorado_normals(), arg=options.arg), options.value or "tmax"
     else:
-        data = read(options.file, arg=options.arg, site=options.site, values=options.value or ())
+        data = read(options.file, values=options.value or (), **{name: getattr(options, name) for name in _READING})
         numeric = [name for name, variable in data.items() if variable.dtype.kind in "biuf" and "site" in variable.dims]
         if options.value is None and len(numeric) > 1:
             raise ValueError(f"Choose one of {listing(numeric, 20)} with --value.")
@@ -65,7 +78,7 @@ def _observations(options: argparse.Namespace) -> xr.DataArray:
 
 def _targets(options: argparse.Namespace, obs: xr.DataArray) -> xr.Dataset | pd.DataFrame:
     if options.targets is not None:
-        return read_places(options.targets)
+        return read_places(options.targets, options.decimal, options.encoding)
     targets = grid(obs, max_distance="auto")
     if unknown := [name for name in options.drift or () if name in obs.coords and name not in targets.coords]:
         raise ValueError(f"A map needs {listing(unknown)} at every target. Give a file that has it with --targets.")
@@ -81,12 +94,12 @@ def _moment(text: str | None, obs: xr.DataArray) -> Any:
     except ValueError:
         raise ValueError(f"--at {text} is not a value of {argument.name!r}.") from None
 
-# %% ../nbs/910_command_line.ipynb #e8503e7c
+# %% ../nbs/910_command_line.ipynb #8db82892
 def _output_paths(options: argparse.Namespace) -> list[Path]:
     stem = options.out.expanduser()
     stem = stem / "kriged" if stem.is_dir() else stem.with_suffix("") if stem.suffix in (".nc", ".png") else stem
     paths = [stem.with_name(stem.name + suffix) for suffix in (".nc", ".png")]
-    for source in filter(None, [options.file, options.targets]):
+    for source in filter(None, [options.file, options.targets, options.stations]):
         if source.expanduser().resolve() in [path.resolve() for path in paths]:
             raise ValueError(f"The result would overwrite the input {source}. Choose another name with --out.")
     return paths
@@ -122,9 +135,14 @@ def _run(options: argparse.Namespace) -> None:
     _write(field.assign_attrs(scores), obs, at, paths)
     print(f"\nWrote {paths[0]} and {paths[1]}")
 
-# %% ../nbs/910_command_line.ipynb #48cd4978
+# %% ../nbs/910_command_line.ipynb #79913076
 def _report(kind: str, message: object) -> None:
-    print(f"spfda: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
+    text = " ".join(str(message).split()).replace("dayfirst=True or dayfirst=False", "--dayfirst or --no-dayfirst")
+    text = re.sub(r"na_values=\[(.*?)\]", lambda match: "--na-values=" + match[1].replace(", ", " --na-values="), text)
+    text = re.sub(
+        rf"\b({'|'.join(_READING)})=(')?", lambda m: f"--{m[1].replace('_', '-')}{' ' + m[2] if m[2] else ''}", text
+    )
+    print(f"spfda: {kind}: {text}", file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

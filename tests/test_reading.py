@@ -74,10 +74,25 @@ def test_exact_repeats_are_harmless(read_text):
         ("site,month,tmax\na,1,5\n", "need 'lon' and 'lat'"),
         (HEADER + "a,1,2,1,5,9\n", "more fields"),
         (HEADER + "a,1,2,1,5\na,1,2,1,6\n", "Rows 2, 3 .* time="),
-        (HEADER + "a,1,2,1,5\na,1,3,2,6\n", "'a' has more than one position"),
+        (HEADER + "a,1,2,1,5\na,1,3,2,6\n", "'a' has more than one position: see rows 2 and 3.* moved="),
         (HEADER + "a,1,2,1,5\na,1,2,2,6\na,1,2,3,7o\n", "'tmax', row 4: '7o'"),
         (HEADER + "a,1,2,1,5\na,1,2,,6\n", "'month' is empty in row 3"),
-        (HEADER + "a,1,2,01/02/2024,5\n", "YYYY-MM-DD"),
+        (HEADER + "a,1,2,01/02/2024,5\n", "row 2: '01/02/2024' .* dayfirst="),
+        (HEADER + "a,1,2,13/02/24,5\n", "row 2: .* four digits.* dayfirst="),
+        (HEADER + "a,1,2,13/02/2024,5\na,1,2,02/14/2024,6\n", "row 3: .* month first, but '13/02/2024'"),
+        (HEADER + "a,1,2,2024-02-30,5\n", "row 2: .* YYYY-MM-DD"),
+        (HEADER + "a,1,2,2024-02-01,5\na,1,2,total,6\n", "row 3: 'total'"),
+        (HEADER + "a,1,2,2024-02-01 01:00Z,5\na,1,2,2024-02-01 02:00,6\n", "row 3: .* no time zone"),
+        (HEADER + 'a,1,2,1,"1,234"\na,1,2,2,7\n', "row 2: '1,234' .* decimal="),
+        (HEADER + 'a,1,2,1,"1,5"\na,1,2,2,2.5\n', "row 2: '1,5' has a decimal comma, but '2.5'"),
+        (HEADER + "a,1,2,1,5\na,1,2,2,6\na,1,2,3,<0.1\n", "row 4: '<0.1' .* na_values="),
+        (HEADER + "a,1,2,1,5\na,1,2,2,6,5\n", "Row 3 .* more fields"),
+        (HEADER + 'a,1,2,1,5\n"b,1,2,2,6\n', "open quote"),
+        (HEADER + "a,1,2,1,5\na,1,2", "middle of row 3"),
+        ("site,lon,lat,month,tmax,tmax\na,1,2,1,5,6\n", "'tmax' appears twice"),
+        ("site,lon (°W),lat,month,tmax\na,1,2,1,5\n", "need 'lon' and 'lat'"),
+        ("month,a,b\n1,5,6\n", "stations="),
+        (HEADER + "a,181072,333611,1,5\n", "metres"),
         (HEADER + "a,,2,1,5\n", "'lon' is missing .* 'a'"),
         (HEADER + ",1,2,1,5\n", "site is missing in row 2"),
         (HEADER + "a,40,116,1,5\n", "swapped"),
@@ -87,6 +102,49 @@ def test_exact_repeats_are_harmless(read_text):
 def test_refusals(read_text, text, message):
     with pytest.raises(ValueError, match=message):
         read_text(text)
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "expected"),
+    [
+        ("a,1,2,1,5\na,1,2,1,8\na,1,2,2,1\n", {"repeats": "mean"}, [[6.5, 1]]),
+        ("a,1,2,1,5\na,1,2,1,8\na,1,2,2,1\n", {"repeats": "first"}, [[5, 1]]),
+        ("a,1,2,1,5\na,1,2,1,8\na,1,2,2,1\n", {"repeats": "last"}, [[8, 1]]),
+        ("a,1,2,1,5\na,1,3,2,6\na,1,3,1,7\n", {"moved": "split"}, [[5, np.nan], [7, 6]]),
+        ("a,-10,2,1,5\na,350,2,2,6\na,,,3,7\n", {}, [[5, 6, 7]]),
+        ("a,1,2,01/02/2024,5\na,1,2,02/01/2024,6\n", {"dayfirst": True}, [[6, 5]]),
+        ("a,1,2,01/02/2024,5\na,1,2,02/01/2024,6\n", {"dayfirst": False}, [[5, 6]]),
+        ('a,1,2,1,"1,234"\na,1,2,2,7\n', {"decimal": ","}, [[1.234, 7]]),
+        ('a,1.5,2,1,"1,234"\na,1.5,2,2,7\n', {}, [[1234, 7]]),
+        ("a,-99,2,1,-99.0\na,-99,2,2,M\na,-99,2,3,4\n", {"na_values": [-99, "M"]}, [[np.nan, np.nan, 4]]),
+        ("a,1,2,1,0\na,1,2,2,3\n", {"na_values": {"TMAX": "0"}}, [[np.nan, 3]]),
+        ("a,1,2,1,-99\na,1,2,2,-120\na,1,2,3,4\n", {}, [[-99, -120, 4]]),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_options_settle_what_is_unclear(read_text, rows, options, expected):
+    np.testing.assert_array_equal(read_text(HEADER + rows, **options).tmax, expected)
+
+
+@pytest.mark.parametrize(("moved", "lat", "height"), [("first", 2, 10), ("last", 3, 20)])
+def test_a_moved_site_takes_its_description_along(read_text, moved, lat, height):
+    data = read_text("site,lon,lat,height,month,tmax\na,1,2,10,1,5\na,1,3,20,2,6\na,1,3,20,3,7\n", moved=moved)
+    assert (data.lat.item(), data.height.item(), data.tmax.values.tolist()) == (lat, height, [[5, 6, 7]])
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("a,1,2,1,-9999\na,1,2,2,6\n", r"na_values=\[-9999\]"),
+        ("a,1,2,1,-99.9\na,1,2,2,6\n", r"na_values=\[-99.9\]"),
+        ("a,1,2,1,5\na,1,2,2,6\n\nSource: a survey\n", "Row 5 .* note"),
+        ("a,1,2,1\na,1,2,2,6\n", "Row 2 .* fewer fields"),
+        ("a,1,2,1-Jan-99,5\na,1,2,1-Jan-01,6\n", "1999 to 2001"),
+    ],
+)
+def test_what_may_be_wrong_gets_a_warning(read_text, rows, message):
+    with pytest.warns(sf.SpfdaWarning, match=message):
+        assert read_text(HEADER + rows).tmax.values[0, -1] == 6
 
 
 def test_bundled_data_equal_their_source(shared):

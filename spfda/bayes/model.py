@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['BernsteinModel']
 
-# %% ../../nbs/708_bernstein.ipynb #132df208
+# %% ../../nbs/708_bernstein.ipynb #a162e961
 from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
@@ -24,6 +24,7 @@ from .summaries import Question, Summary, answer, band, chance, drawn_curves
 from ..curves.bases import Basis, Bernstein
 from ..curves.expansion import CurveData, measured
 from ..data.errors import check_choice, check_count, fitted_state, settings_repr
+from ..data.lazy import Chunks, lazily
 from ..data.observations import argument_of, without_empty_sites
 from ..data.places import Located, Places
 from ..data.work import require_memory, serial_blas, with_progress
@@ -119,11 +120,11 @@ def _fit(settings: _Settings, obs: xr.DataArray) -> tuple[Draws, pd.DataFrame]:
         proposals[best], settings.chains, settings.draws, rng, settings.progress
     ), evidence
 
-# %% ../../nbs/708_bernstein.ipynb #c3d31917
+# %% ../../nbs/708_bernstein.ipynb #fbb76404
 class _Predictions(_Settings):
     _obs: xr.DataArray
 
-    def predict(self, targets: Located, *, at: Any = None, noise: bool = False) -> xr.Dataset:
+    def predict(self, targets: Located, *, at: Any = None, noise: bool = False, chunks: Chunks = None) -> xr.Dataset:
         """Predict the curves, trend and random effect together, at new sites or at sites with data.
 
         Parameters
@@ -135,12 +136,16 @@ class _Predictions(_Settings):
             effect, the band of a new site is that of a curve measured at exactly these points.
         noise : bool
             Widen the band to cover a new measurement, or one that is missing.
+        chunks : int, dict or "auto", optional
+            Return a lazy result, as in `Kriging.predict`.
 
         Returns
         -------
         xarray.Dataset
             The posterior mean `prediction`, its `sd`, and the `lower` and `upper` ends of the 95% HPD interval.
         """
+        if chunks is not None:
+            return lazily(self, targets, chunks, at=at, noise=noise)
         return self._described(self._answer(targets, at, partial(band, log=self.log), True, noise))
 
     def trend(self, targets: Located, *, at: Any = None) -> xr.Dataset:

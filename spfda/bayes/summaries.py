@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Summary', 'Question', 'answer', 'drawn_curves', 'band', 'chance']
 
-# %% ../../nbs/706_summaries.ipynb #ac5d2a77
+# %% ../../nbs/706_summaries.ipynb #19b0d43b
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -27,6 +27,7 @@ from spfda.bayes.predictive import (
     new_coefficients,
 )
 from ..curves.expansion import common_points
+from ..data.lazy import require_room_for_field
 from ..data.observations import argument_of, as_numbers, like_argument
 from ..data.places import Located, Places, as_points
 from ..data.work import chunks, require_memory, with_progress
@@ -75,7 +76,7 @@ class Question:
         labelled = self.places.label(rows, xr.DataArray(np.arange(rows.shape[1]), dims="obs", name="obs"))
         return labelled.drop_vars("obs").assign_coords({self.argument.name: self.argument.variable})
 
-# %% ../../nbs/706_summaries.ipynb #8d9112bb
+# %% ../../nbs/706_summaries.ipynb #27290966
 Summary = Callable[[np.ndarray, np.ndarray], dict[str, np.ndarray]]
 
 
@@ -96,6 +97,7 @@ def answer(
     draws: Draws, question: Question, summary: Summary, effect: bool, noise: bool, progress: bool
 ) -> dict[str, xr.DataArray]:
     """The `summary` of each target's moments, labelled."""
+    require_room_for_field(question.places, question.argument.shape[-1], arrays=8)
     tables: dict[str, np.ndarray] = {}
     for targets, (mean, variance) in with_progress(_pieces(draws, question, effect), "Predicting", progress):
         _, which, columns = question.points(targets[0])

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['gaussian_fields', 'with_draws', 'simulate']
 
-# %% ../../nbs/306_simulation.ipynb #29c3eee3
+# %% ../../nbs/306_simulation.ipynb #41a800be
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -19,7 +19,7 @@ from ..curves.bases import Basis, Fourier
 from ..data.errors import check_count, check_positive
 from ..data.geometry import Space
 from ..data.places import Located, Places
-from ..data.work import chunks, in_parallel
+from ..data.work import chunks, in_parallel, require_memory
 from .contrasts import stable_cholesky
 from .models import Covariance, Separation, check_covariance, covariance_matrix
 
@@ -87,7 +87,7 @@ def with_draws(places: Places, rows: np.ndarray, at: xr.DataArray, draws: int | 
     draw = xr.DataArray(0) if draws is None else xr.DataArray(np.arange(draws), dims="draw", name="draw")
     return places.label(rows, draw, at).transpose(*draw.dims, ...)
 
-# %% ../../nbs/306_simulation.ipynb #0bcd7370
+# %% ../../nbs/306_simulation.ipynb #77005e24
 def simulate(
     targets: Located,
     covariance: Covariance | Sequence[Covariance],
@@ -136,6 +136,8 @@ def simulate(
     if np.shape(mean) not in ((), argument.shape):
         raise ValueError(f"mean must be one number, or one for each of the {argument.size} values of at.")
 
+    size = 8 * places.layout.size * (3 * count * (argument.size + len(functions)) + 400)
+    require_memory(size, f"Drawing {count:,} fields at {len(places):,} places", "Ask for fewer draws or targets.")
     points, each = space.locate(places), len(functions) // len(models)
     fields = [gaussian_fields(check_covariance(model, space), space, points, count * each, rng) for model in models]
     rows = np.concatenate([f.reshape(len(points), count, each) for f in fields], axis=2) @ functions + np.asarray(mean)

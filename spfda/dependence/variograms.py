@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Variogram', 'prepare', 'bin_edges', 'require_pairs', 'variogram', 'variogram_cloud']
 
-# %% ../../nbs/305_variograms.ipynb #0a9ae881
+# %% ../../nbs/305_variograms.ipynb #8182d693
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -21,7 +21,7 @@ from ..curves.expansion import CurveData
 from ..curves.table import CurveTable, tabulate
 from ..data.errors import check_choice, check_count, check_positive, warn
 from ..data.observations import squared_units
-from ..data.work import serial_blas
+from ..data.work import require_memory, serial_blas
 from .fitting import ADVICE, LEAST_SQUARES, LIKELIHOOD, candidates, fit_least_squares, fit_reml
 from .models import Covariance, Model
 from .pairs import Network, Pairs, binned, cloud
@@ -202,7 +202,7 @@ def variogram(
     require_pairs(lag, edges[-1], network)
     return Variogram(lag, gamma, count, azimuth, None, _network=network, _units=units)
 
-# %% ../../nbs/305_variograms.ipynb #39b37c17
+# %% ../../nbs/305_variograms.ipynb #15f91e16
 def variogram_cloud(
     curves: CurveData,
     *,
@@ -218,8 +218,8 @@ def variogram_cloud(
         max_lag = 2 * network.diameter or 1.0
     check_positive("max_lag", max_lag)
     tree = KDTree(network.points)
-    if (count := (tree.count_neighbors(tree, max_lag) - tree.n) // 2) > 2e7:
-        raise ValueError(f"The cloud would have {count:,} pairs; the limit is 20 million. Lower max_lag, or use bins.")
+    count = (tree.count_neighbors(tree, max_lag) - tree.n) // 2
+    require_memory(200 * count, f"A cloud of {count:,} pairs", "Lower max_lag, or use a variogram with bins.")
     lag, gamma, rows = cloud(Pairs(network, max_lag, _direction(azimuth, tolerance)))
     require_pairs(lag, max_lag, network)
     labels = table.sites.layout.site.values[rows]

@@ -69,13 +69,14 @@ class Posterior:
             np.einsum("tjj->tj", covariance)[...] += unknown * self.parameters.v / (1 - g**2)
             yield np.array(positions), covariance
 
-# %% ../../nbs/608_dynamic_kriging.ipynb #afa71e0f
+# %% ../../nbs/608_dynamic_kriging.ipynb #5c630edd
 @dataclass(frozen=True, eq=False)
 class Kriger:
     """Dynamic kriging under a `fit`, from all sites or from each target's nearest `neighbors`."""
 
     fit: Estimate
     neighbors: int | None
+    sites_of: dict[int, np.ndarray] | None = None  # by partition, if that is settled for a larger set of targets
 
     @cached_property
     def whole(self) -> Posterior:
@@ -84,14 +85,30 @@ class Kriger:
 
     def blocks(self, points: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
         """Groups of targets, each with the sites that it uses."""
-        sites = self.fit.residuals.points
-        if self.neighbors is None or self.neighbors >= len(sites):
-            return [(np.arange(len(points)), np.arange(len(sites)))]
-        nearest, partition = KDTree(sites).query(points, k=range(1, self.neighbors + 1))[1], np.empty(len(sites), int)
-        for number, members in enumerate(self.fit.groups):
+        if self._uses_all:
+            return [(np.arange(len(points)), np.arange(len(self.fit.residuals.points)))]
+        home, sites_of = self._homes(points)
+        return [(np.flatnonzero(home == each), (self.sites_of or sites_of)[each]) for each in sites_of]
+
+    def settled_for(self, points: np.ndarray) -> "Kriger":
+        """A kriger that gives any of these `points` the sites that it would give them all together."""
+        return self if self._uses_all else replace(self, sites_of=self._homes(points)[1])
+
+    @property
+    def _uses_all(self) -> bool:
+        return self.neighbors is None or self.neighbors >= len(self.fit.residuals.points)
+
+    def _homes(self, points: np.ndarray) -> tuple[np.ndarray, dict[int, np.ndarray]]:
+        """The partition of each target's nearest site, and for each partition the neighbours of all its targets."""
+        tree, groups = KDTree(self.fit.residuals.points), self.fit.groups
+        partition, home, used = np.empty(tree.n, int), np.empty(len(points), int), np.zeros((len(groups), tree.n), bool)
+        for number, members in enumerate(groups):
             partition[members] = number
-        home = partition[nearest[:, 0]]
-        return [(np.flatnonzero(home == each), np.unique(nearest[home == each])) for each in np.unique(home)]
+        for rows in chunks(len(points), 2**16):
+            nearest = tree.query(points[rows], k=range(1, (self.neighbors or 0) + 1))[1]
+            home[rows] = partition[nearest[:, 0]]
+            used[home[rows, None], nearest] = True
+        return home, {each: np.flatnonzero(used[each]) for each in np.unique(home).tolist()}
 
     def others(self) -> list[tuple[np.ndarray, np.ndarray]]:
         """Each site, with the other sites that it uses when it is left out."""

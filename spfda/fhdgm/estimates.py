@@ -124,7 +124,7 @@ class Estimate:
 def _flat(iterate: Iterate, rough: np.ndarray) -> np.ndarray:
     return np.concatenate([rough.ravel() + iterate.beta, *vars(iterate.parameters).values()])
 
-# %% ../../nbs/606_estimates.ipynb #72ea4526
+# %% ../../nbs/606_estimates.ipynb #b019a8b7
 def _run(
     current: Iterate, rough: np.ndarray, stopping: Stopping, accelerate: bool, progress: bool
 ) -> tuple[Iterate, list, str]:
@@ -159,6 +159,7 @@ def estimate(
     stopping: Stopping,
     accelerate: bool = True,
     progress: bool = False,
+    client: Any = None,
 ) -> Estimate:
     """Fit the model. With no rounds allowed, the starting values stand, β included if it is given."""
     profiles = record.profiles
@@ -169,7 +170,7 @@ def estimate(
         residuals = structure.residuals(profiles, rough)
         if np.abs(residuals).max() <= 1e-12 * np.abs(profiles.y).max():
             raise ValueError("The covariates explain the data exactly, so there is no variation left to model.")
-        problem = Problem.of(replace(profiles, y=residuals), structure, groups)
+        problem = Problem.of(replace(profiles, y=residuals), structure, groups, client)
     values = _starting_values(start, {"beta": rough, **vars(problem.start)})
     first = Iterate(problem, Parameters(**{name: values[name] for name in vars(problem.start)}), held)
     last, trace, reason = _run(first, rough, stopping, accelerate, progress)

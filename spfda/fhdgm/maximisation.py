@@ -5,19 +5,22 @@
 # %% auto #0
 __all__ = ['Problem', 'solve_gls', 'Iterate', 'climb']
 
-# %% ../../nbs/604_maximisation.ipynb #b4f28642
+# %% ../../nbs/604_maximisation.ipynb #139c59fe
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
 from scipy.optimize import brentq, minimize_scalar
 from scipy.spatial import KDTree
 
-from ..data.work import in_parallel, serial_blas
-from .expectation import Expectation, Panel, Parameters, Statistics, Structure, expect, statistics
+from ..data.cluster import Parts
+from ..data.work import serial_blas
+from .expectation import Panel, Parameters, Statistics, Structure, expect, statistics
 from .profiles import Profiles
 
 # %% ../../nbs/604_maximisation.ipynb #9acdf864
@@ -91,7 +94,7 @@ class _Dynamics:
         by_range = (below - above) / 4e-4
         return [(b - g * c) * (1 - g * g) / v - n * g, ((a - 2 * g * b + g * g * c) / v - n * steps) / 2, by_range]
 
-# %% ../../nbs/604_maximisation.ipynb #940cfbe5
+# %% ../../nbs/604_maximisation.ipynb #b12df887
 @dataclass(frozen=True, eq=False)
 class Problem:
     """The `panels`, whose values are residuals of a rough β, with a `start` and the limits of the search."""
@@ -101,9 +104,12 @@ class Problem:
     lower: np.ndarray
     upper: np.ndarray
     least_noise: float
+    parts: Parts  # the panels again, where their E-steps run
 
     @classmethod
-    def of(cls, profiles: Profiles, structure: Structure, groups: Sequence[np.ndarray]) -> "Problem":
+    def of(
+        cls, profiles: Profiles, structure: Structure, groups: Sequence[np.ndarray], client: Any = None
+    ) -> "Problem":
         """The problem for residual `profiles`, partitioned into `groups` of sites."""
         panels = [Panel(profiles.only(sites) if len(groups) > 1 else profiles, structure) for sites in groups]
         nodes, p = np.vstack([panel.nodes for panel in panels]), structure.latent.size
@@ -126,9 +132,10 @@ class Problem:
             lower.vector,
             upper.vector,
             1e-9 * variance,
+            Parts.of(panels, client),
         )
 
-# %% ../../nbs/604_maximisation.ipynb #527316d1
+# %% ../../nbs/604_maximisation.ipynb #47902028
 def solve_gls(gls: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """β and its covariance, from [X y]ᵀV⁻¹[X y]."""
     scale = np.sqrt(np.outer(gls.diagonal(), gls.diagonal()))[:-1, :-1]
@@ -140,17 +147,15 @@ class Iterate:
     """The likelihood at `parameters`, with the best correction `beta` to the rough β, or with none if `hold_beta`."""
 
     def __init__(self, problem: Problem, parameters: Parameters, hold_beta: bool = False) -> None:
-        self.problem, self.parameters, task = problem, parameters, partial(expect, parameters=parameters)
-        panels = problem.panels
-        self.passes: list[Expectation] = in_parallel(task, panels) if len(panels) > 1 else [task(panels[0])]
-        gls = np.sum([each.gls for each in self.passes], axis=0)
+        self.problem, self.parameters, panels = problem, parameters, problem.panels
+        self.passes = problem.parts.map(partial(expect, parameters=parameters))
+        sums = self.passes.map(attrgetter("gls", "log_determinant")).gather()
+        gls, log_determinant = (np.sum(terms, axis=0) for terms in zip(*sums, strict=True))
         best, self.beta_covariance = solve_gls(gls)
         self.beta = 0 * best if hold_beta else best
         count = sum(panel.counts.sum() for panel in panels)
         squares = gls[-1, -1] - self.beta @ gls[:-1, -1]
-        self.loglik = (
-            -float(count * np.log(2 * np.pi) + sum(each.log_determinant for each in self.passes) + squares) / 2
-        )
+        self.loglik = -float(count * np.log(2 * np.pi) + log_determinant + squares) / 2
 
     @cached_property
     def climb(self) -> tuple[np.ndarray, np.ndarray]:
@@ -158,7 +163,7 @@ class Iterate:
         problem, now, p = self.problem, self.parameters, len(self.parameters.g)
         panels = problem.panels
         with serial_blas():
-            found: list[Statistics] = [statistics(*pair, self.beta) for pair in zip(panels, self.passes, strict=True)]
+            found: list[Statistics] = problem.parts.map(partial(statistics, beta=self.beta), self.passes).gather()
             psi, counts = np.vstack([each.psi for each in panels]), np.concatenate([each.counts for each in panels])
             squares = np.concatenate([each.squares for each in found]) + problem.least_noise * counts
             noise = _update_noise(psi, counts, squares, now.log_noise)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FHDGM']
 
-# %% ../../nbs/609_fhdgm.ipynb #14c4f850
+# %% ../../nbs/609_fhdgm.ipynb #95959979
 from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import KW_ONLY, dataclass, replace
@@ -18,9 +18,11 @@ import xarray as xr
 
 from ..curves.bases import Basis, Bernstein, BSpline
 from ..curves.expansion import Curves, common_points
+from ..data.cluster import check_client
 from ..data.errors import check_choice, check_count, check_positive, fitted_state, settings_repr, warn
+from ..data.lazy import Chunks, lazily
 from ..data.observations import argument_of, like_argument, squared_units
-from ..data.places import Located
+from ..data.places import Located, Places, as_points
 from ..dependence.fitting import candidates
 from spfda.fhdgm.dynamic_kriging import (
     Kriger,
@@ -43,7 +45,7 @@ from spfda.fhdgm.estimates import (
 from .expectation import Structure
 from .partitions import partition_sites
 from .profiles import Record, with_response
-from .requests import Request
+from .requests import Request, wanted_axis
 from ..prediction.assembly import as_dataset, describe, summaries
 
 if TYPE_CHECKING:
@@ -100,7 +102,7 @@ class _Settings:
     def __repr__(self) -> str:
         return settings_repr(self)
 
-# %% ../../nbs/609_fhdgm.ipynb #7e5eec1f
+# %% ../../nbs/609_fhdgm.ipynb #9c33430b
 def _groups(partitions: Any, obs: xr.DataArray, data: xr.Dataset) -> list[np.ndarray]:
     """The sites of each partition, given a count or a label for each site."""
     if partitions is None:
@@ -119,7 +121,7 @@ def _groups(partitions: Any, obs: xr.DataArray, data: xr.Dataset) -> list[np.nda
     return [np.flatnonzero(codes == code) for code in range(codes.max() + 1)]
 
 
-def _fit(settings: _Settings, data: xr.Dataset, response: str, start: Any) -> Kriger:
+def _fit(settings: _Settings, data: xr.Dataset, response: str, start: Any, client: Any) -> Kriger:
     names, terms = settings._names, ["intercept"] * bool(settings.intercept) + settings._names
     record = Record.of(data, response, names, settings.intercept, settings.log, settings.standardize, settings.metric)
     (family,) = candidates(settings.correlation, record.profiles.space, settings.smoothness)
@@ -127,16 +129,8 @@ def _fit(settings: _Settings, data: xr.Dataset, response: str, start: Any) -> Kr
     groups = _groups(settings.partitions, record.obs, data)
     check_memory(record.profiles, structure, groups)
     stopping = Stopping(settings.max_iter, settings.tol, settings.tol_loglik, settings.tol_params)
-    fit = estimate(
-        record,
-        structure,
-        terms,
-        groups,
-        {} if start is None else start,
-        stopping,
-        settings.accelerate,
-        settings.progress,
-    )
+    start = {} if start is None else start
+    fit = estimate(record, structure, terms, groups, start, stopping, settings.accelerate, settings.progress, client)
     neighbors = settings.neighbors or (15 if len(groups) > 1 else "all")
     return Kriger(fit, None if isinstance(neighbors, str) else neighbors)
 
@@ -238,7 +232,7 @@ class _Inference(_Settings):
         noise = (xr.apply_ufunc(np.log, curves.noise, keep_attrs=True), curves.noise_se / curves.noise, True)
         return plot_estimates(panels | {"noise variance" + (units and f" ({units})"): noise}, vertical)
 
-# %% ../../nbs/609_fhdgm.ipynb #5337cd95
+# %% ../../nbs/609_fhdgm.ipynb #f8be13d0
 class FHDGM(_Inference):
     """The functional hidden dynamic geostatistical model, for profiles observed in space and time.
 
@@ -276,18 +270,29 @@ class FHDGM(_Inference):
         Whether long work shows a progress bar.
     """
 
-    def fit(self, data: xr.Dataset | xr.DataArray | Curves, *, resume: bool = False) -> Self:
-        """Estimate by EM. If interrupted, it warns and keeps its last round; `resume` goes on from there."""
+    def fit(self, data: xr.Dataset | xr.DataArray | Curves, *, resume: bool = False, client: Any = None) -> Self:
+        """Estimate by EM. If interrupted, it warns and keeps its last round; `resume` goes on from there.
+
+        With a `dask.distributed` `client`, the partitions' E-steps run on its workers.
+        """
         self.__post_init__()
+        check_client(client)
         data, response = with_response(data, self.response)
         earlier = self._estimate.trace[:-1] if resume else []
-        kriger = _fit(self, data, response, self.params_.drop_vars("beta") if resume else self.start)
+        kriger = _fit(self, data, response, self.params_.drop_vars("beta") if resume else self.start, client)
         self._kriger = replace(kriger, fit=replace(kriger.fit, trace=earlier + kriger.fit.trace))
         self._covariance, self._data = None, data[[response, *self._names]].copy(deep=True)
         return self
 
     def predict(
-        self, targets: Located, *, at: Any = None, time: Any = None, noise: bool = False, latent_only: bool = False
+        self,
+        targets: Located,
+        *,
+        at: Any = None,
+        time: Any = None,
+        noise: bool = False,
+        latent_only: bool = False,
+        chunks: Chunks = None,
     ) -> xr.Dataset:
         """Predict profiles at any places and times. Times after the data are forecasts.
 
@@ -301,12 +306,19 @@ class FHDGM(_Inference):
             Widen `sd` by σ²(h), to cover a new measurement.
         latent_only : bool
             Predict the hidden profile φ(h)ᵀz alone, which needs no covariates.
+        chunks : int, dict or "auto", optional
+            Return a lazy result, as in `Kriging.predict`. A dict may also cut `time`.
 
         Returns
         -------
         xarray.Dataset
             `prediction` and `sd` by place, `time` and argument. With `log=True`, also `lower` and `upper`.
         """
+        if chunks is not None:
+            record, settled = self._estimate.record, copy(self)
+            settled._kriger = self._kriger.settled_for(record.profiles.space.locate(Places.of(targets)))
+            times = wanted_axis(time, as_points(targets), record.obs.time)
+            return lazily(settled, targets, chunks, times, at=at, noise=noise, latent_only=latent_only)
         request = Request.of(targets, self._estimate.record, [] if latent_only else self._names, at, time)
         return _field(self._kriger, request, None, noise, latent_only, self.progress)
 

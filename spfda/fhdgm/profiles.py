@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Clock', 'Transform', 'Profiles', 'with_response', 'Record']
 
-# %% ../../nbs/601_profiles.ipynb #914d874e
+# %% ../../nbs/601_profiles.ipynb #08a0861e
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -19,6 +19,7 @@ from ..data.errors import listing, warn
 from ..data.geometry import Space
 from ..data.observations import argument_of, as_numbers, check_observations, logarithm, without_empty_sites
 from ..data.places import Places
+from ..data.work import require_memory
 
 # %% ../../nbs/601_profiles.ipynb #1eaed680
 def _ticks(times: np.ndarray, unit: str) -> np.ndarray:
@@ -143,7 +144,7 @@ def _with_covariates(
     columns = [data[name].sel({d: v for d, v in order.items() if d in data[name].dims}) for name in covariates]
     return obs, [column.variable.set_dims(obs.sizes).values for column in columns]
 
-# %% ../../nbs/601_profiles.ipynb #daa4f5fd
+# %% ../../nbs/601_profiles.ipynb #21aa5f90
 @dataclass(frozen=True, eq=False)
 class Record:
     """The observations `obs`, and their `profiles` on the scale of the model."""
@@ -165,6 +166,10 @@ class Record:
         metric: str,
     ) -> "Record":
         """Check the data, and list what was measured."""
+        size = data[response].size * (130 + 50 * len(covariates))
+        require_memory(
+            size, f"A record of {data[response].size:,} values", "Fit a shorter period, with .sel(time=...)."
+        )
         obs, columns = _with_covariates(data, response, covariates)
         for name, column in zip(covariates, columns, strict=True):
             if lost := int(np.sum(obs.notnull().values & ~np.isfinite(column))):

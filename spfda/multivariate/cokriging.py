@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['Cokriging']
 
-# %% ../../nbs/505_cokriging.ipynb #91a9d504
+# %% ../../nbs/505_cokriging.ipynb #78961692
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -20,7 +21,8 @@ from ..curves.table import CurveTable, tabulate
 from ..curves.two_step import Surface
 from ..data.errors import fitted_state, listing
 from ..data.geometry import Space
-from ..data.places import Located, Places
+from ..data.lazy import Chunks, lazily
+from ..data.places import Located, Places, as_points
 from ..data.work import chunks, require_memory, serial_blas
 from ..dependence.contrasts import find_gaps
 from ..dependence.models import check_covariance
@@ -145,7 +147,7 @@ def _informed(joint: _Joint, variables: dict[str, _Variable], targets: Located) 
     _require_room(stack)
     return replace(joint, stack=stack)
 
-# %% ../../nbs/505_cokriging.ipynb #cb18e4ad
+# %% ../../nbs/505_cokriging.ipynb #fbf5f4a1
 class Cokriging(_Settings):
     """Predict the curves of one variable from those of several, which may be measured at different sites.
 
@@ -178,12 +180,16 @@ class Cokriging(_Settings):
             self._assembly, self._variables = _joint(self, variables), variables
         return self
 
-    def predict(self, targets: Located, *, at: Any = None, noise: bool = False) -> xr.Dataset:
+    def predict(self, targets: Located, *, at: Any = None, noise: bool = False, chunks: Chunks = None) -> xr.Dataset:
         """Predict the response at `targets`, with the options and the result of `Kriging.predict`.
 
         If `targets` is a Dataset that holds curves of covariates, these join the data. The response never does.
         """
         joint, places = _informed(self._fitted, self._variables, targets), Places.of(targets)
+        if chunks is not None:  # every block must see the covariates of all targets
+            (informed := copy(self))._assembly = joint
+            bare = as_points(targets).drop_vars(list(self._variables), errors="ignore")
+            return lazily(informed, bare, chunks, at=at, noise=noise)
         field = joint.predict(places, joint.table.points(at), noise, False, self.progress)
         if (surface := self._variables[joint.stack.names[0]].surface) is None:
             return field

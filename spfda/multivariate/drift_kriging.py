@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['DriftKriging']
 
-# %% ../../nbs/508_drift_kriging.ipynb #9d9b3233
+# %% ../../nbs/508_drift_kriging.ipynb #278b4c13
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -22,6 +22,7 @@ from ..curves.table import CurveTable, tabulate
 from ..data.errors import check_choice, fitted_state, listing, warn
 from ..data.geometry import Space
 from ..data.grids import grid
+from ..data.lazy import Chunks, lazily, require_room_for_field
 from ..data.places import Located, Places
 from ..data.work import chunks, require_memory, serial_blas
 from ..dependence.fitting import candidates, fit_reml
@@ -43,7 +44,7 @@ from ..prediction.solver import GlobalSolver
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/508_drift_kriging.ipynb #ccdf7c36
+# %% ../../nbs/508_drift_kriging.ipynb #159f9a78
 @dataclass(frozen=True, eq=False)
 class _Fit:
     covariates: list[Covariate]
@@ -70,6 +71,7 @@ class _Fit:
         return inputs, passed_on
 
     def predict(self, places: Places, targets: Located, at: xr.DataArray, noise: bool, progress: bool) -> xr.Dataset:
+        require_room_for_field(places, max(at.size, len(self.solver.network.weights)), 10 + len(self.covariates))
         inputs, passed_on = self.inputs_at(places, targets=targets)
         (points, drift), errors, network = self.residuals.locate(places), self.site_errors, self.solver.network
         (trend, variance), present = np.empty((2, len(places), errors.shape[1])), 1.0 - np.isnan(network.values)
@@ -169,7 +171,7 @@ def _fit(settings: _Settings, data: Variables) -> _Fit:
     residuals = assemble(kriging, replace(table, values=table.values - design @ trend.beta))
     return _Fit(covariates, inputs, trend, solver, residuals)
 
-# %% ../../nbs/508_drift_kriging.ipynb #a19a226b
+# %% ../../nbs/508_drift_kriging.ipynb #06bedbd0
 class DriftKriging(_Settings):
     """Predict the curves of one variable by a smooth trend in position and covariates, plus kriged residuals.
 
@@ -201,11 +203,13 @@ class DriftKriging(_Settings):
             self._fit = _fit(self, data)
         return self
 
-    def predict(self, targets: Located, *, at: Any = None, noise: bool = False) -> xr.Dataset:
+    def predict(self, targets: Located, *, at: Any = None, noise: bool = False, chunks: Chunks = None) -> xr.Dataset:
         """Predict the response at `targets`, with the options and the result of `Kriging.predict`.
 
         If `targets` is a Dataset that holds values of covariates, these are used in place of kriged ones.
         """
+        if chunks is not None:
+            return lazily(self, targets, chunks, at=at, noise=noise)
         return self._state.predict(Places.of(targets), targets, self._fitted.table.points(at), noise, self.progress)
 
     def term(self, name: str) -> xr.Dataset:

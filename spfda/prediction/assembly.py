@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Solver', 'Neighbourhood', 'without_silences', 'tabulate_logs', 'summaries', 'describe', 'as_dataset', 'Assembly']
 
-# %% ../../nbs/403_assembly.ipynb #5ef45147
+# %% ../../nbs/403_assembly.ipynb #333d1830
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,9 +18,10 @@ from ..curves.drift import Drift, determined
 from ..curves.expansion import CurveData, Curves, measured
 from ..curves.table import CurveTable, Sampled, tabulate
 from ..data.errors import listing, warn
+from ..data.lazy import require_room_for_field
 from ..data.observations import BAND_WIDTH, argument_of, as_numbers, logarithm
 from ..data.places import Places
-from ..data.work import chunks, in_parallel, with_progress
+from ..data.work import chunks, in_parallel, require_memory, with_progress
 from ..dependence.contrasts import find_gaps
 from ..dependence.models import Covariance, Nested, nugget_of
 from ..dependence.pairs import Network
@@ -28,7 +29,7 @@ from .neighbourhoods import LocalSolver
 from .parts import Part, unit_variance
 from .solver import GlobalSolver
 
-# %% ../../nbs/403_assembly.ipynb #5f86d198
+# %% ../../nbs/403_assembly.ipynb #688cb893
 Solver: TypeAlias = GlobalSolver | LocalSolver
 
 
@@ -49,11 +50,15 @@ class Neighbourhood:
         count = None if neighbors is None or isinstance(neighbors, str) or neighbors >= sites else neighbors
         if count is not None and count < terms:
             raise ValueError(f"{count} neighbours cannot determine a drift of {terms} terms. Raise neighbors.")
-        if radius is None and (count or sites) > 10_000:
-            raise ValueError(
-                f"One system of {count or sites:,} sites is too large; 10,000 is the limit. Lower neighbors."
-            )
         return cls(count, radius)
+
+    def require_room(self, network: Network, parts: int) -> None:
+        """Refuse systems that are too large. Each of the `parts` keeps its own."""
+        size = self.count or len(network.points)
+        if self.radius is None:
+            gaps = 0 if self.count else sum(len(missing) ** 2 for missing, _ in find_gaps(network.values))
+            matrices = 12 if self.count else 3 * parts + 6
+            require_memory(8 * (matrices * size**2 + parts * gaps), f"Kriging from {size:,} sites", "Lower neighbors.")
 
     def solver(self, covariance: Covariance, network: Network) -> Solver:
         """A solver whose variances are fractions of that of the `covariance`."""
@@ -109,7 +114,7 @@ def summaries(mean: np.ndarray, variance: np.ndarray, log: bool) -> dict[str, np
     lower, upper = np.exp(mean - BAND_WIDTH * sd), np.exp(mean + BAND_WIDTH * sd)
     return {"prediction": expected, "sd": expected * np.sqrt(np.expm1(variance)), "lower": lower, "upper": upper}
 
-# %% ../../nbs/403_assembly.ipynb #6fc84eb5
+# %% ../../nbs/403_assembly.ipynb #997eab9d
 def describe(data: CurveTable | xr.DataArray, variable: str) -> dict[str, Any]:
     """The attributes of a result's `variable`."""
     subject = data.attrs.get("long_name") or str(data.name or "value")
@@ -122,19 +127,31 @@ def describe(data: CurveTable | xr.DataArray, variable: str) -> dict[str, Any]:
     return {"long_name": wording[variable]} | ({"units": data.attrs["units"]} if "units" in data.attrs else {})
 
 
+_CF_POSITIONS = {
+    "lon": {"standard_name": "longitude", "units": "degrees_east"},
+    "lat": {"standard_name": "latitude", "units": "degrees_north"},
+    "x": {"standard_name": "projection_x_coordinate"},
+    "y": {"standard_name": "projection_y_coordinate"},
+}
+
+
 def as_dataset(arrays: dict[str, xr.DataArray]) -> xr.Dataset:
-    """The `arrays` of a result, without the coordinates of the targets that are left over from an earlier one."""
+    """The `arrays` of a result, labelled by the CF conventions, less any coordinates left over from an earlier one."""
     stale = {*arrays, "sd", "lower", "upper", "integrated_variance", "residual", "rmse", "coverage", "fold"}
     stale |= {"mse", "r2", "standardized", *(f"{score}_by_site" for score in ("mse", "rmse", "r2", "correlation"))}
     coords = {name: coord.variable for name, coord in arrays["prediction"].coords.items() if name not in stale}
-    return xr.Dataset({name: array.variable for name, array in arrays.items()}, coords)
+    for name in coords.keys() & _CF_POSITIONS.keys():
+        coords[name] = coords[name].copy(deep=False)
+        coords[name].attrs = {**coords[name].attrs, **_CF_POSITIONS[str(name)]}
+        coords[name].encoding = {"_FillValue": None}
+    return xr.Dataset({name: array.variable for name, array in arrays.items()}, coords, {"Conventions": "CF-1.10"})
 
 # %% ../../nbs/403_assembly.ipynb #ae3d084f
 def _check_overshoot(values: np.ndarray, part: Part) -> None:
     if not nugget_of(part.covariance) and (np.abs(values) > 10 * np.nanmax(np.abs(part.network.values))).any():
         warn("Predictions swing over ten times as far as the data do. The covariance is too smooth: give it a nugget.")
 
-# %% ../../nbs/403_assembly.ipynb #c4f94ec1
+# %% ../../nbs/403_assembly.ipynb #86068e07
 @dataclass(frozen=True, eq=False)
 class Assembly:
     """What a fitted kriging model knows: `table` is the drift with these `coefficients`, plus the `parts`."""
@@ -149,6 +166,7 @@ class Assembly:
     @cached_property
     def solvers(self) -> list[Solver]:
         """One for each part."""
+        self.neighbourhood.require_room(self.parts[0].network, len(self.parts))
         return in_parallel(lambda part: self.neighbourhood.solver(part.covariance, part.network), self.parts)
 
     @property
@@ -163,6 +181,7 @@ class Assembly:
 
     def predict(self, places: Places, at: xr.DataArray, noise: bool, trend: bool, progress: bool) -> xr.Dataset:
         """The curves at `places`, or with `trend` their drift."""
+        require_room_for_field(places, at.size, arrays=6 if self.log else 4)
         points, design = self.locate(places)
         terms, columns = self.parts[0].network.design.shape[1], max(at.size, self.table.values.shape[1])
         pieces = []

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['draw_fields']
 
-# %% ../../nbs/404_conditioning.ipynb #f1ba211b
+# %% ../../nbs/404_conditioning.ipynb #e40e2dd9
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 
 from ..data.observations import as_numbers
 from ..data.places import Places
-from ..data.work import with_progress
+from ..data.work import require_memory, with_progress
 from ..dependence.simulation import gaussian_fields, with_draws
 from .assembly import Assembly, Neighbourhood, describe
 from .parts import Part
@@ -31,7 +31,7 @@ def _free_curves(part: Part, points: np.ndarray, draws: int, rng: np.random.Gene
     curves = amplitudes.reshape(len(everywhere), draws, -1) @ part.shapes
     return curves[: len(sites)], curves[row]
 
-# %% ../../nbs/404_conditioning.ipynb #512d7fcc
+# %% ../../nbs/404_conditioning.ipynb #f2623794
 def _conditioned(
     part: Part,
     neighbourhood: Neighbourhood,
@@ -57,8 +57,10 @@ def draw_fields(
     progress: bool = False,
 ) -> xr.DataArray:
     """Fields from a fitted model. Unless `conditional`, they share only its drift and covariance with the data."""
+    count, network = draws or 1, assembly.parts[0].network
+    size = 56 * count * (places.layout.size + len(network.points)) * max(at.size, network.values.shape[1])
+    require_memory(size, f"Drawing {count:,} fields at {len(places):,} places", "Ask for fewer draws or targets.")
     points, design = assembly.locate(places)
-    count = draws or 1
     rows = np.repeat((design @ assembly.coefficients)[:, None], count, axis=1)
     for part in with_progress(assembly.parts, "Simulating", progress):
         if conditional:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['InverseDistance']
 
-# %% ../../nbs/406_inverse_distance.ipynb #44880b88
+# %% ../../nbs/406_inverse_distance.ipynb #461a395e
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -16,6 +16,7 @@ from ..curves.expansion import CurveData
 from ..curves.table import CurveTable, tabulate
 from ..data.errors import check_positive, fitted_state
 from ..data.geometry import Space
+from ..data.lazy import Chunks, lazily, require_room_for_field
 from ..data.observations import as_numbers
 from ..data.places import Located, Places
 from ..data.work import chunks, in_parallel
@@ -28,7 +29,7 @@ def _averages(distance: np.ndarray, power: float, values: np.ndarray, present: n
     total = weights.sum(axis=1, keepdims=True) if present is None else weights @ present
     return weights @ values / np.where(total > 0, total, np.nan)
 
-# %% ../../nbs/406_inverse_distance.ipynb #39563b4b
+# %% ../../nbs/406_inverse_distance.ipynb #4e547273
 @dataclass(kw_only=True, eq=False)
 class InverseDistance:
     """Predict curves as averages weighted by inverse distance: a baseline, without `sd`.
@@ -55,8 +56,10 @@ class InverseDistance:
         self._table = table.only_columns(~np.isnan(table.values).all(axis=0))
         return self
 
-    def predict(self, targets: Located, *, at: Any = None, noise: bool = False) -> xr.Dataset:
-        """The `prediction` at `targets` and the argument values `at`. With no `sd` to widen, `noise` does nothing."""
+    def predict(self, targets: Located, *, at: Any = None, noise: bool = False, chunks: Chunks = None) -> xr.Dataset:
+        """The `prediction` alone, with the options of `Kriging.predict`. With no `sd`, `noise` does nothing."""
+        if chunks is not None:
+            return lazily(self, targets, chunks, at=at)
         return self._interpolate(Places.of(targets), at, leave_out=False)
 
     def _leave_one_out(self, at: Any) -> xr.Dataset:
@@ -64,7 +67,8 @@ class InverseDistance:
 
     def _interpolate(self, places: Places, at: Any, leave_out: bool) -> xr.Dataset:
         table: CurveTable = fitted_state(self, "_table")
-        sites, points, argument = self._space.locate(table.sites), self._space.locate(places), table.points(at)
+        require_room_for_field(places, max((argument := table.points(at)).size, len(table.weights)), arrays=3)
+        sites, points = self._space.locate(table.sites), self._space.locate(places)
         values, gaps = np.nan_to_num(table.values), np.isnan(table.values)
         present = 1.0 - gaps if gaps.any() else None
 

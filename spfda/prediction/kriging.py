@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['assemble', 'Kriging']
 
-# %% ../../nbs/405_kriging.ipynb #085022a0
+# %% ../../nbs/405_kriging.ipynb #b9b858ab
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -20,9 +20,10 @@ from ..curves.expansion import CurveData
 from ..curves.table import CurveTable, Sampled, tabulate
 from ..data.errors import check_choice, check_count, check_positive, fitted_state, settings_repr
 from ..data.geometry import Space
+from ..data.lazy import Chunks, lazily
 from ..data.observations import as_numbers
 from ..data.places import Located, Places
-from ..data.work import serial_blas
+from ..data.work import require_memory, serial_blas
 from ..dependence.fitting import LEAST_SQUARES, LIKELIHOOD, candidates
 from ..dependence.models import Covariance, check_covariance
 from ..dependence.pairs import Network
@@ -87,7 +88,7 @@ def _parts(settings: _Settings, network: Network, sampled: bool) -> list[Part]:
     warn_about(parts)
     return parts
 
-# %% ../../nbs/405_kriging.ipynb #a7432b5b
+# %% ../../nbs/405_kriging.ipynb #fa1f984c
 def _known_mean(mean: Any, table: CurveTable) -> np.ndarray:
     """A number, or a curve at the observed points, as one row of the table."""
     curve, points = np.asarray(mean, dtype=float), as_numbers(table.argument.values).ravel()
@@ -111,10 +112,11 @@ def assemble(settings: _Settings, table: CurveTable) -> Assembly:
         design, residuals = design[:, :0], table.values - coefficients
     network = Network(space, space.locate(table.sites), design, residuals, table.weights)
     neighbourhood = Neighbourhood.of(network, settings.neighbors, settings.radius)
+    neighbourhood.require_room(network, parts=1)
     parts = _parts(settings, network, isinstance(table.axis, Sampled))
     return Assembly(table, drift, coefficients, parts, neighbourhood, settings.log)
 
-# %% ../../nbs/405_kriging.ipynb #6e70cddd
+# %% ../../nbs/405_kriging.ipynb #b7c6e944
 def _coefficients(assembly: Assembly) -> xr.DataArray:
     coefficients, network = assembly.coefficients.copy(), assembly.parts[0].network
     terms = network.design.shape[1]
@@ -127,8 +129,8 @@ def _coefficients(assembly: Assembly) -> xr.DataArray:
 
 def _weights(assembly: Assembly, places: Places) -> xr.DataArray:
     sites = assembly.table.sites.layout.site.values
-    if len(sites) > 5000:
-        raise ValueError(f"Weights are listed for up to 5,000 sites, not {len(sites):,}. Fit a part of the network.")
+    size = 8 * len(sites) * (10 * len(sites) + 3 * len(places) * len(assembly.parts))
+    require_memory(size, f"Listing the weights of {len(sites):,} sites", "Ask for fewer targets, or fit fewer sites.")
     points, design = assembly.locate(places)
     tables = []
     for part in assembly.parts:
@@ -150,7 +152,7 @@ def _summary(assembly: Assembly) -> pd.DataFrame:
     table = pd.DataFrame.from_dict(rows, orient="index")
     return table.assign(note=pd.Series({part.name: part.note for part in assembly.parts})).fillna({"note": ""})
 
-# %% ../../nbs/405_kriging.ipynb #99f066b5
+# %% ../../nbs/405_kriging.ipynb #437381c2
 class Kriging(_Settings):
     """Predict whole curves at new places, with their uncertainty.
 
@@ -190,7 +192,7 @@ class Kriging(_Settings):
             self._assembly = assemble(self, tabulate_logs(curves) if self.log else tabulate(curves))
         return self
 
-    def predict(self, targets: Located, *, at: Any = None, noise: bool = False) -> xr.Dataset:
+    def predict(self, targets: Located, *, at: Any = None, noise: bool = False, chunks: Chunks = None) -> xr.Dataset:
         """Predict the curves at `targets`.
 
         Parameters
@@ -202,6 +204,9 @@ class Kriging(_Settings):
         noise : bool
             Widen `sd` to cover a new measurement, by the scatter that smoothing took out of the data.
             Unsmoothed data lost none: their nugget is always part of `sd`.
+        chunks : int, dict or "auto", optional
+            Return a lazy result, whose blocks have this size along each dimension of the targets, or along those
+            named. They are computed as `to_zarr` or `to_netcdf` writes them. It needs Dask.
 
         Returns
         -------
@@ -209,6 +214,8 @@ class Kriging(_Settings):
             `prediction`, its pointwise `sd`, and the `integrated_variance` of each curve.
             With `log=True`, also the `lower` and `upper` ends of the 95% band.
         """
+        if chunks is not None:
+            return lazily(self, targets, chunks, at=at, noise=noise)
         return self._fitted.predict(Places.of(targets), self._fitted.table.points(at), noise, False, self.progress)
 
     def trend(self, targets: Located, *, at: Any = None) -> xr.Dataset:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['LocalSolver']
 
-# %% ../../nbs/401_neighbourhoods.ipynb #36ea7a29
+# %% ../../nbs/401_neighbourhoods.ipynb #ab66e930
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from ..data.errors import warn
-from ..data.work import chunks, in_parallel
+from ..data.work import chunks, in_parallel, require_memory
 from ..dependence.contrasts import find_gaps, stable_cholesky
 from ..dependence.models import Covariance, Separation, covariance_matrix, nugget_of, shared_covariance
 from ..dependence.pairs import Network
@@ -71,7 +71,7 @@ def _local_weights(
         mu[~valid.any(axis=1)] = explained[~valid.any(axis=1)] = np.nan
     return _backward(factor, a + u @ mu)[..., 0], explained
 
-# %% ../../nbs/401_neighbourhoods.ipynb #eaac7a0d
+# %% ../../nbs/401_neighbourhoods.ipynb #fc45dfc1
 @dataclass(frozen=True, eq=False)
 class LocalSolver:
     """Kriging of each column of a `network` from the `neighbors` nearest observed sites within `radius`."""
@@ -112,6 +112,8 @@ class LocalSolver:
         """For each point the nearest of `sites`, other than its `own`; -1 in unused slots."""
         tree = KDTree(self.network.points[sites], balanced_tree=False)
         count = self.neighbors or max(tree.query_ball_point(points, self.radius, return_length=True).max(), 1)
+        size = 48 * len(points) * count + 100 * count**2
+        require_memory(size, f"Kriging from {count:,} neighbours", "Lower radius or neighbors.")
         chord, found = tree.query(points, k=range(1, min(count + 1, len(sites)) + 1))
         nearest = np.where(self.network.space.from_chord(chord) <= (self.radius or np.inf), sites[found], -1)
         nearest[nearest == own[:, None]] = -1

@@ -5,9 +5,9 @@
 # %% auto #0
 __all__ = ['Predictor', 'cross_validate']
 
-# %% ../../nbs/407_cross_validation.ipynb #820d176d
+# %% ../../nbs/407_cross_validation.ipynb #1f37ee48
 from collections.abc import Mapping, Sequence
-from copy import copy
+from copy import copy, deepcopy
 from numbers import Integral
 from typing import Any, Protocol, Self
 
@@ -16,6 +16,7 @@ import pandas as pd
 import xarray as xr
 
 from ..curves.expansion import CurveData, Curves, measured
+from ..data.cluster import Parts, check_client
 from ..data.errors import check_choice, check_count, listing, warn
 from ..data.geometry import Space, compact_groups
 from ..data.observations import argument_of, as_numbers, prediction_band, squared_units, without_empty_sites
@@ -65,7 +66,7 @@ def _folds(folds: Any, obs: xr.DataArray, blocks: int, seed: int | np.random.Gen
         return np.array_split(np.random.default_rng(seed).permutation(by_label), int(folds))
     return _named_folds(folds, obs.site.values)
 
-# %% ../../nbs/407_cross_validation.ipynb #7b8f3be4
+# %% ../../nbs/407_cross_validation.ipynb #9dbccf1f
 def _aligned(model: Predictor, curves: Any) -> tuple[CurveData | xr.Dataset, xr.DataArray]:
     """What the model is fitted to, and the observations that score it, with the same sites in the same order."""
     if hasattr(model, "_observed"):  # sites without the response still have their other variables to give
@@ -100,15 +101,25 @@ def _like(obs: xr.DataArray, field: xr.Dataset) -> xr.Dataset:
     return ragged
 
 
-def _held_out(model: Predictor, curves: Any, obs: xr.DataArray, fold: np.ndarray, hide: str) -> xr.Dataset:
+def _unshared(model: Any) -> Any:
+    """A copy of `model` that can be fitted without touching it, or its random numbers."""
+    model = copy(model)
+    if hasattr(model, "seed"):
+        model.seed = deepcopy(model.seed)
+    return model
+
+
+def _held_out(study: tuple[Any, Any, xr.DataArray, str], fold: np.ndarray) -> xr.Dataset:
+    model, curves, obs, hide = study
+    model = _unshared(model)
     rest, hidden = obs.drop_isel(site=fold), obs.isel(site=fold)
     try:
         if hasattr(model, "_hold_out"):  # a model with covariates knows best what a hidden site may reveal
             return _like(hidden, model._hold_out(curves, fold))
         if hasattr(model, "_without"):
-            fitted = copy(model).fit(model._without(curves, hidden.site.values, hide))
+            fitted = model.fit(model._without(curves, hidden.site.values, hide))
         else:
-            fitted = copy(model).fit(curves.sel(site=rest.site.values) if isinstance(curves, Curves) else rest)
+            fitted = model.fit(curves.sel(site=rest.site.values) if isinstance(curves, Curves) else rest)
     except ValueError as error:
         raise ValueError(f"Without site {listing(hidden.site.values)}, the model cannot be fitted. {error}") from error
     return _like(hidden, fitted.predict(hidden.site.coords.to_dataset(), at=_fine_points(rest), noise=True))
@@ -169,7 +180,7 @@ def _breakdown(residual: xr.DataArray, obs: xr.DataArray, bins: int | None) -> x
     mse, r2 = _by_group(squares, values, np.zeros(len(values), int), 1)
     return scores.assign(mse=((), mse.item(), units), r2=r2.item())
 
-# %% ../../nbs/407_cross_validation.ipynb #79dcf3df
+# %% ../../nbs/407_cross_validation.ipynb #8b01a147
 def cross_validate(
     model: Predictor,
     curves: CurveData | Mapping[Any, CurveData],
@@ -180,6 +191,7 @@ def cross_validate(
     bins: int | None = None,
     refit: bool = False,
     seed: int | np.random.Generator | None = 0,
+    client: Any = None,
     progress: bool = True,
 ) -> xr.Dataset:
     """Predict hidden sites from the others, and score the predictions against their raw observations.
@@ -202,6 +214,8 @@ def cross_validate(
         Whether leave-one-out fits the covariance anew without each site. Other folds always do.
     seed : int or Generator, optional
         For random folds. The default is fixed, so that two models meet the same folds.
+    client : dask.distributed.Client, optional
+        Run the folds on its workers. Leave-one-out without `refit` is a single fit, and runs here.
     progress : bool
         Whether long work shows a progress bar.
 
@@ -215,13 +229,14 @@ def cross_validate(
         predicted curve and the observed one.
     """
     check_choice("hide", hide, ["site", "response"])
+    check_client(client)
     curves, obs = _aligned(model, curves)
     if obs.sizes["site"] < 2:
         raise ValueError("Cross-validation needs at least two sites with data.")
 
-    groups, model = _folds(folds, obs, blocks, seed), copy(model)
+    groups, model = _folds(folds, obs, blocks, seed), _unshared(model)
     if hasattr(model, "progress"):
-        model.progress &= progress
+        model.progress &= progress and client is None
     refit = refit or getattr(model, "_always_refit", False)
     if isinstance(folds, str) and folds == "loo" and not refit and hasattr(model, "_leave_one_out"):
         if getattr(model.fit(curves), "stop_reason_", None) == "interrupted":
@@ -229,8 +244,12 @@ def cross_validate(
         options = {"hide": hide} if hasattr(model, "_without") else {}
         field = _like(obs, model._leave_one_out(_fine_points(obs), **options))
     else:
-        each_fold = with_progress(groups, "Cross-validating", progress)
-        pieces = [_held_out(model, curves, obs, fold, hide) for fold in each_fold]
+        study = model, curves, obs, hide
+        if client is None:  # one at a time, since a fit has threads of its own
+            pieces = [_held_out(study, fold) for fold in with_progress(groups, "Cross-validating", progress)]
+        else:
+            studies = Parts.of([study], client).repeated(len(groups))
+            pieces = studies.map(_held_out, Parts.of(groups, client)).gather("Cross-validating", progress)
         field = xr.concat(pieces, "site", coords="minimal", data_vars="all", compat="override", join="exact")
     rows, numbers = np.concatenate(groups), np.repeat(np.arange(len(groups)), [len(fold) for fold in groups])
     field = field.assign_coords(fold=("site", numbers)).isel(site=np.argsort(rows))
