@@ -137,6 +137,10 @@ website:
           - 807_pca.ipynb
           - 808_test_statistics.ipynb
           - 809_correlation_test.ipynb
+      - section: Saved models
+        contents:
+          - 900_encoding.ipynb
+          - 901_saving.ipynb
       - section: Explorers
         contents:
           - 907_explore.ipynb

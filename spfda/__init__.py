@@ -10,9 +10,9 @@ __all__ = ['read', 'read_dstem', 'datasets', 'grid', 'plot_curves', 'plot_band',
            'Cokriging', 'DriftKriging', 'cross_variogram', 'Coregionalization', 'index_scale', 'FHDGM',
            'partition_sites', 'BernsteinModel', 'integrated_squared_error', 'centered_variograms',
            'VariogramClustering', 'HierarchicalClustering', 'spatial_mean', 'SpatialMean', 'SpatialPCA',
-           'correlation_test', 'scale_by_latitude', 'SpfdaWarning']
+           'correlation_test', 'scale_by_latitude', 'save', 'load', 'SpfdaWarning']
 
-# %% ../nbs/999_package.ipynb #dd437f09
+# %% ../nbs/999_package.ipynb #b93b1409
 from importlib import import_module as _import_module
 from importlib.metadata import version as _version
 from typing import TYPE_CHECKING as _TYPE_CHECKING
@@ -51,6 +51,7 @@ from .prediction.inverse_distance import InverseDistance
 from .prediction.kriging import Kriging
 from .prediction.siting import suggest_sites
 from .prediction.validation import cross_validate
+from .storage.saving import load, save
 
 if _TYPE_CHECKING:
     from spfda.explorers.explore import explore
@@ -59,7 +60,7 @@ if _TYPE_CHECKING:
     from spfda.pictures.panels import plot_profiles, plot_validation
     from spfda.pictures.plots import plot_band, plot_curves
 
-# %% ../nbs/999_package.ipynb #540024c3
+# %% ../nbs/999_package.ipynb #89bd396b
 __version__ = _version("spfda")
 
 # fmt: off
@@ -74,7 +75,7 @@ _all_ = [
     "BernsteinModel", "integrated_squared_error",
     "centered_variograms", "VariogramClustering", "HierarchicalClustering",
     "spatial_mean", "SpatialMean", "SpatialPCA", "correlation_test", "scale_by_latitude",
-    "SpfdaWarning",
+    "save", "load", "SpfdaWarning",
 ]
 # fmt: on
 

@@ -33,6 +33,7 @@ def once(data):
 def predictor(model, take):
     def run(data, places):
         field = model().fit(take(data)).predict(places)
+        field = field.sortby("time") if "time" in field.dims else field
         scores = sf.cross_validate(model(), take(data)) if data.sizes["site"] > 2 else field
         return [*(field[name] for name in ("prediction", "sd") if name in field), scores.prediction.mean()]
 
@@ -73,8 +74,8 @@ PREDICTORS = {
 # These give results in the units of `a`.
 ESTIMATORS = {name: predictor(*each) for name, each in PREDICTORS.items()} | {
     "smooth": lambda data, _: [sf.smooth(curves(data), sf.BSpline(4))().mean("site")],
-    "two steps": lambda data, _: [sf.smooth_two_step(curves(data), sf.BSpline(4), surface=4).curves().mean("site")],
-    "regress": lambda data, _: [each for each in sf.regress(curves(data), "height").values() if "term" in each.dims][:1],
+    "two steps": lambda data, _: [sf.smooth_two_step(curves(data), sf.BSpline(4), surface=4).fitted.mean("site")],
+    "regress": lambda data, _: [sf.regress(curves(data), "height").sum("term", skipna=False)],
     "variogram": fitted_variogram,
     "cloud": lambda data, _: [np.sqrt(np.mean(sf.variogram_cloud(curves(data)).gamma))],
     "cross-variogram": cross_variogram,
@@ -97,4 +98,8 @@ UNITLESS = {
 def is_ours(error):
     """Whether an error was raised on purpose by the package, and not by a library under it."""
     last = traceback.extract_tb(error.__traceback__)[-1]
-    return type(error) is ValueError and Path(last.filename).is_relative_to(Path(sf.__file__).parent) and "raise" in last.line
+    return (
+        type(error) is ValueError
+        and Path(last.filename).is_relative_to(Path(sf.__file__).parent)
+        and "raise" in last.line
+    )

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['BernsteinModel']
 
-# %% ../../nbs/708_bernstein.ipynb #a162e961
+# %% ../../nbs/708_bernstein.ipynb #a8eda6a6
 from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ import pandas as pd
 import xarray as xr
 
 from .likelihood import Series
-from .posterior import Posterior, as_posterior, summarise, warn_if_poor
+from .posterior import Posterior, as_posterior, summarise, warn_if_no_field, warn_if_poor
 from .predictive import Draws, left_out
 from .summaries import Question, Summary, answer, band, chance, drawn_curves
 from ..curves.bases import Basis, Bernstein
@@ -223,7 +223,7 @@ class _Predictions(_Settings):
                 tables[name][site, columns] = values[which]
         return self._described({name: question.label(table) for name, table in tables.items()})
 
-# %% ../../nbs/708_bernstein.ipynb #4b5a00c3
+# %% ../../nbs/708_bernstein.ipynb #55a7be74
 class BernsteinModel(_Predictions):
     """The Bayesian model of Burbano Moreno and Dias, for curves that may each have their own points and gaps.
 
@@ -271,6 +271,7 @@ class BernsteinModel(_Predictions):
         self._obs, self.basis_ = obs, self._draws.model.basis
         self.posterior_ = as_posterior(self._draws, self.chains, Places.of(obs))
         warn_if_poor(self.posterior_)
+        warn_if_no_field(self._draws)
         return self
 
     def summary(self) -> pd.DataFrame:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Priors']
 
-# %% ../../nbs/702_priors.ipynb #b88035f0
+# %% ../../nbs/702_priors.ipynb #3e488755
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -17,8 +17,9 @@ from scipy.spatial.distance import pdist
 from .likelihood import Series
 from ..curves.bases import Basis
 from ..data.errors import listing
+from ..data.geometry import resolution_of
 
-# %% ../../nbs/702_priors.ipynb #23dae118
+# %% ../../nbs/702_priors.ipynb #2674b550
 _WIDTHS = {"phi": 1.5, "eta": 2.0, "tau2": 2.0, "kappa2": 2.5, "nu2": 2.0}
 _PAPER = dict.fromkeys(_WIDTHS, stats.invgamma(2)) | {"nu2": stats.invgamma(3, scale=2), "mu": stats.norm(0, 50)}
 
@@ -27,7 +28,7 @@ def _typical(series: Series, functions: np.ndarray) -> dict[str, float]:
     """The medians of the table, given the `functions` at the points that were seen."""
     values, points, site = series.values[series.seen], series.points[series.seen], np.nonzero(series.seen)[0]
     within, distances = np.diff(site) == 0, pdist(series.positions)
-    gaps, apart = np.diff(points)[within], distances[distances > 1e-12 * np.abs(series.positions).max()]
+    gaps, apart = np.diff(points)[within], distances[distances > resolution_of(series.positions)]
     if not apart.size or not (gaps > 0).any() or np.ptp(values) <= 1e-13 * np.abs(values).max():
         raise ValueError("The model needs two or more positions, and curves of several points whose values vary.")
     values = values - values.mean()
@@ -37,7 +38,18 @@ def _typical(series: Series, functions: np.ndarray) -> dict[str, float]:
     kappa2 = around / 2 / np.mean(np.sum(functions**2, axis=1))
     return {"phi": 1 / float(np.median(apart)), "eta": eta, "tau2": step, "kappa2": kappa2, "nu2": step}
 
-# %% ../../nbs/702_priors.ipynb #d51c7e78
+# %% ../../nbs/702_priors.ipynb #b77c3f44
+def _require_scatter(series: Series, basis: Basis) -> None:
+    """Curves that the basis fits exactly would drive τ² to zero, where nothing can be computed."""
+    functions, values = series.functions(basis), np.nan_to_num(series.values - np.nanmean(series.values))[..., None]
+    residuals = values - functions @ (np.linalg.pinv(functions) @ values)
+    if (series.seen.sum(axis=1) > basis.size).any() and np.linalg.norm(residuals) < 1e-6 * np.linalg.norm(values):
+        raise ValueError(
+            f"{basis!r} fits every curve exactly, so there is no noise to estimate. "
+            'Use Kriging, or keep tau2 away from zero with priors=, such as "paper".'
+        )
+
+
 @dataclass(frozen=True, eq=False)
 class Priors:
     """The `laws` of the parameters that are sampled, their `typical` values, and the `centre` and `spread` of μ."""
@@ -52,6 +64,8 @@ class Priors:
         """The default priors, with those that are `wanted` in their place."""
         given, functions, values = _checked(wanted), basis(series.points[series.seen]), series.values[series.seen]
         typical = {k: v for k, v in _typical(series, functions).items() if effect or k not in ("eta", "nu2")}
+        if "tau2" not in given:
+            _require_scatter(series, basis)
         laws = {name: given.get(name) or stats.lognorm(_WIDTHS[name], scale=value) for name, value in typical.items()}
         if "mu" in given:
             centre, spread = np.full(basis.size, given["mu"].mean()), given["mu"].std()

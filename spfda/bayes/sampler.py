@@ -113,7 +113,7 @@ def _around_peaks(target: Density, starts: np.ndarray, bounds: np.ndarray, size:
         scales.append(scale)
     return Mixture(np.full(len(centres), 1 / len(centres)), np.array(centres), np.array(scales))
 
-# %% ../../nbs/703_sampler.ipynb #a6197956
+# %% ../../nbs/703_sampler.ipynb #eb5e3acc
 @dataclass(frozen=True, eq=False)
 class Proposal:
     """A `mixture` that has learnt a target from `points` with these `log_weights`."""
@@ -132,6 +132,10 @@ class Proposal:
             used.append(mixture.widened(0.3))
             x = np.vstack([x, new := used[-1].draw(250, rng)])
             log_p = np.append(log_p, target(new))
+            if not np.isfinite(log_p).any():
+                raise ValueError(
+                    "The posterior cannot be computed near its peak. Use a smaller basis, or other priors."
+                )
             log_g = logsumexp([each.log_density(x) for each in used], axis=0) - np.log(batch)
             log_weights = log_p - log_g
             flattened = np.where(log_p > log_p.max() - 14, log_p / 2 - log_g, -np.inf)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Summary', 'Question', 'answer', 'drawn_curves', 'band', 'chance']
 
-# %% ../../nbs/706_summaries.ipynb #19b0d43b
+# %% ../../nbs/706_summaries.ipynb #4a6cc6d7
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -27,12 +27,13 @@ from spfda.bayes.predictive import (
     new_coefficients,
 )
 from ..curves.expansion import common_points
+from ..data.geometry import resolution_of
 from ..data.lazy import require_room_for_field
 from ..data.observations import argument_of, as_numbers, like_argument
 from ..data.places import Located, Places, as_points
 from ..data.work import chunks, require_memory, with_progress
 
-# %% ../../nbs/706_summaries.ipynb #37b12ca5
+# %% ../../nbs/706_summaries.ipynb #74d02f53
 @dataclass(frozen=True, eq=False)
 class Question:
     """Targets at `positions`, each a `site` with data or -1, and their `argument`: one row for all, or one for each."""
@@ -57,7 +58,7 @@ class Question:
             )
         else:
             argument = common_points(obs) if at is None else like_argument(at, argument_of(obs))
-        return cls(places, positions, np.where(distance <= 1e-12 * np.abs(series.positions).max(), site, -1), argument)
+        return cls(places, positions, np.where(distance <= resolution_of(series.positions), site, -1), argument)
 
     def points(self, target: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """A target's distinct points in ascending order, and which of them goes in which of its columns."""

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Drift', 'least_squares', 'determined', 'detrend', 'regress']
 
-# %% ../../nbs/204_drift.ipynb #d0125fa8
+# %% ../../nbs/204_drift.ipynb #4b7d00ad
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -15,7 +15,7 @@ from scipy.linalg import solve_sylvester
 
 from .expansion import CurveData
 from .table import CurveTable, Expanded, tabulate
-from ..data.errors import check_positive, listing
+from ..data.errors import check_positive, listing, warn
 from ..data.geometry import Space
 from ..data.observations import as_numbers, patterns
 from ..data.places import Places
@@ -93,7 +93,7 @@ def detrend(design: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndar
         residuals *= 0
     return coefficients, residuals
 
-# %% ../../nbs/204_drift.ipynb #751db839
+# %% ../../nbs/204_drift.ipynb #680d0c77
 def _penalised(drift: Drift, table: CurveTable, axis: Expanded, penalty: float) -> np.ndarray:
     design = drift.matrix(table.sites)
     # The penalty is on the coefficients of the covariates as given; `undo` maps standardised ones to those.
@@ -131,7 +131,9 @@ def regress(curves: CurveData, drift: str | Sequence[str], *, penalty: float = 0
     terms = Drift.of(table.sites, drift)
     design = terms.matrix(table.sites)
     if not penalty:
-        coefficients = np.where(determined(design, table.values), least_squares(design, table.values), np.nan)
+        coefficients = np.where(known := determined(design, table.values), least_squares(design, table.values), np.nan)
+        if not known.all():
+            warn(f"Too few sites are observed at {np.sum(~known)} of the points. The coefficients are missing there.")
     elif isinstance(table.axis, Expanded):
         coefficients = _penalised(terms, table, table.axis, penalty)
     else:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['CurveData', 'common_points', 'Curves', 'measured', 'smoothing_residuals']
 
-# %% ../../nbs/201_curves.ipynb #8cb2c482
+# %% ../../nbs/201_curves.ipynb #6e852b98
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -15,6 +15,7 @@ import xarray as xr
 from .bases import Basis
 from ..data.observations import argument_of, as_numbers, check_observations, like_argument
 from ..data.places import HasSites
+from ..data.work import require_memory
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,7 +31,7 @@ def common_points(obs: xr.DataArray) -> xr.DataArray:
     ranks = np.linspace(0, len(pooled) - 1, int(np.clip(np.median(counts[counts > 0]), 2, 200)))
     return like_argument(np.unique(pooled[ranks.round().astype(int)]), argument)
 
-# %% ../../nbs/201_curves.ipynb #698a08ef
+# %% ../../nbs/201_curves.ipynb #438e3db6
 @dataclass(frozen=True, eq=False, repr=False)
 class Curves(HasSites):
     """Curves in a basis, as `smooth` returns them. Call them to get values.
@@ -58,6 +59,10 @@ class Curves(HasSites):
     def __call__(self, points: Any = None, *, derivative: int = 0) -> xr.DataArray:
         """Values, or derivatives, at `points`; by default at the observed ones."""
         at = common_points(self.observed) if points is None else like_argument(points, argument_of(self.observed))
+        count = self.coefficients.size // self.basis.size
+        require_memory(
+            8 * at.size * (count + 3 * self.basis.size), f"Evaluating {count:,} curves", "Ask for fewer points."
+        )
         functions = xr.DataArray(self.basis(at.values, derivative=derivative), dims=(at.name, "function"))
         values = xr.dot(self.coefficients, functions, dim="function", optimize=True).assign_coords({at.name: at})
         values.name, values.attrs = self.observed.name, dict(self.observed.attrs)

@@ -6,7 +6,7 @@
 __all__ = ['BAND_WIDTH', 'argument_of', 'as_numbers', 'like_argument', 'squared_units', 'check_observations',
            'without_empty_sites', 'logarithm', 'prediction_band', 'patterns']
 
-# %% ../../nbs/004_observations.ipynb #c81cb2e3
+# %% ../../nbs/004_observations.ipynb #8191eb3a
 from collections.abc import Hashable, Mapping
 from typing import Any
 
@@ -16,7 +16,8 @@ import xarray as xr
 
 from .errors import listing, warn
 from .geometry import read_positions
-from .places import Places, position_names
+from .places import Places, plain_labels, position_names
+from .work import require_memory
 
 # %% ../../nbs/004_observations.ipynb #043312bc
 def argument_of(obs: xr.DataArray, places: tuple[str, ...] = ("site",)) -> xr.DataArray:
@@ -70,7 +71,7 @@ def squared_units(attrs: Mapping[Hashable, Any] | Mapping[str, Any]) -> str:
     units = str(attrs.get("units", ""))
     return units and (f"({units})²" if set(units) & set("/ ²³^") else f"{units}²")
 
-# %% ../../nbs/004_observations.ipynb #d5b18f25
+# %% ../../nbs/004_observations.ipynb #ec9754f6
 def _one_variable(obs: Any) -> xr.DataArray:
     if isinstance(obs, xr.Dataset):
         if len(obs.data_vars) != 1:
@@ -82,7 +83,8 @@ def _one_variable(obs: Any) -> xr.DataArray:
         raise ValueError(f"Observations need a dimension 'site', but have {obs.dims}. Rename it, or use spfda.read.")
     if obs.dtype.kind not in "biuf":
         raise ValueError(f"The values of {obs.name!r} must be numbers, not {obs.dtype}.")
-    return obs.astype(float)
+    require_memory(32 * obs.size, f"Working on {obs.size:,} values", "Select a part with .sel(), or use longer steps.")
+    return plain_labels(obs).astype(float).compute()
 
 # %% ../../nbs/004_observations.ipynb #6ebe8d1d
 def _check_sites(obs: xr.DataArray) -> None:

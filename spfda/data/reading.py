@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read', 'read_places']
 
-# %% ../../nbs/014_reading.ipynb #78ac979f
+# %% ../../nbs/014_reading.ipynb #5685b5f7
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -20,7 +20,7 @@ from .errors import listing
 from .long import Wishes, from_long, with_stations
 from .numbers import Notation, is_text, warn_of_codes
 from .observations import argument_of, check_observations
-from .places import Places
+from .places import Places, plain_labels
 from .sheets import open_source
 from .stations import likely_type, match_labels
 from .wide import argument_columns, from_argument_columns, from_station_columns, stations_in_rows
@@ -115,7 +115,7 @@ def _set_units(data: xr.Dataset, units: Mapping[str, str], time: str | None) -> 
             raise ValueError(f"units names {name!r}, but the columns are {listing(data.variables, 20)}.")
         data[found].attrs["units"] = unit
 
-# %% ../../nbs/014_reading.ipynb #c8f67533
+# %% ../../nbs/014_reading.ipynb #7f155f84
 def read(
     source: str | os.PathLike | pd.DataFrame | xr.Dataset | xr.DataArray,
     *,
@@ -190,7 +190,7 @@ def read(
             require_columns([site], names)
         data = _from_table(_renamed(data, site, wishes.names), wishes, known, notation)
     else:
-        data = with_standard_names(data, site, wishes.names)
+        data = with_standard_names(plain_labels(data), site, wishes.names)
         if known is not None:
             require_columns(["site"], data.variables, " Name the labels with site=.")
             data = with_stations(data.swap_dims({data["site"].dims[0]: "site"}), known, notation, moved)

@@ -38,7 +38,7 @@ def with_progress(items: Iterable[_Item], label: str, progress: bool, total: int
     """`items`, with a progress bar if `progress` is true and they take a while."""
     return tqdm(items, desc=label, total=total, delay=2, leave=False) if progress else items
 
-# %% ../../nbs/001_work.ipynb #fadaf736
+# %% ../../nbs/001_work.ipynb #7cea9b5e
 def available_memory() -> float:
     """The bytes that this process may still take."""
     used = psutil.Process().memory_info()
@@ -52,7 +52,7 @@ def available_memory() -> float:
 
 def require_memory(size: float, task: str, remedy: str) -> None:
     """Refuse a `task` that needs `size` bytes, if they are not available."""
-    if size > (room := available_memory()):
+    if size > 2**24 and size > (room := available_memory()):  # asking takes longer than a small task does
         raise ValueError(f"{task} needs about {size / 1e9:,.1f} GB, but {room / 1e9:,.1f} GB are available. {remedy}")
 
 # %% ../../nbs/001_work.ipynb #1d46e0af

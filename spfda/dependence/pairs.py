@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Network', 'Tile', 'Pairs', 'cloud', 'binned']
 
-# %% ../../nbs/301_pairs.ipynb #bd608b83
+# %% ../../nbs/301_pairs.ipynb #dab978ab
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -15,10 +15,10 @@ from scipy.spatial.distance import cdist
 
 from ..curves.drift import Drift, detrend
 from ..curves.table import CurveTable
-from ..data.geometry import Space, compact_groups
+from ..data.geometry import Space, compact_groups, resolution_of
 from ..data.work import chunks, in_parallel
 
-# %% ../../nbs/301_pairs.ipynb #13321964
+# %% ../../nbs/301_pairs.ipynb #86892f7d
 @dataclass(frozen=True, eq=False)
 class Network:
     """Sites at `points`, with a `design` matrix for the drift, and curves as `values` with column `weights`."""
@@ -42,7 +42,7 @@ class Network:
     @cached_property
     def resolution(self) -> float:
         """The distance under which two places are one: rounding error in the coordinates."""
-        return 1e-12 * float(np.abs(self.points).max())
+        return resolution_of(self.points)
 
     @cached_property
     def diameter(self) -> float:

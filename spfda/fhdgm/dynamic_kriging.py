@@ -6,7 +6,7 @@
 __all__ = ['Posterior', 'Kriger', 'basis_at', 'latent_profiles', 'covariate_effect', 'noise_variance', 'profile_covariances',
            'draw_profiles']
 
-# %% ../../nbs/608_dynamic_kriging.ipynb #180af462
+# %% ../../nbs/608_dynamic_kriging.ipynb #01a155c3
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,11 +16,12 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..curves.bases import Basis
+from ..data.geometry import merge_twins
 from ..data.work import chunks, in_parallel, require_memory
 from ..dependence.contrasts import stable_cholesky
 from ..dependence.simulation import gaussian_fields
 from .estimates import Estimate
-from .expectation import Panel, merge_twins
+from .expectation import Panel
 from .profiles import Profiles
 from .requests import Request
 from .smoother import smooth_states

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['check_memory', 'Stopping', 'Estimate', 'estimate', 'Summary', 'summarise', 'wald_tests', 'parameter_curves']
 
-# %% ../../nbs/606_estimates.ipynb #75fe5fa8
+# %% ../../nbs/606_estimates.ipynb #511c7c45
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -21,6 +21,7 @@ from scipy.special import chdtrc
 from ..data.errors import listing, warn
 from ..data.observations import BAND_WIDTH
 from ..data.work import available_memory, require_memory, serial_blas, with_progress
+from ..dependence.fitting import warn_if_mostly_noise
 from .expectation import Panel, Parameters, Structure, without_covariates
 from .information import covariance_from, information
 from .maximisation import Iterate, Problem, climb
@@ -124,7 +125,7 @@ class Estimate:
 def _flat(iterate: Iterate, rough: np.ndarray) -> np.ndarray:
     return np.concatenate([rough.ravel() + iterate.beta, *vars(iterate.parameters).values()])
 
-# %% ../../nbs/606_estimates.ipynb #b019a8b7
+# %% ../../nbs/606_estimates.ipynb #ecefcae5
 def _run(
     current: Iterate, rough: np.ndarray, stopping: Stopping, accelerate: bool, progress: bool
 ) -> tuple[Iterate, list, str]:
@@ -148,6 +149,11 @@ def _run(
             remedy = "Rounding errors hide the way up: try a smaller latent basis or a rougher correlation."
         warn(f"EM stopped after {len(trace) - 1} rounds without converging ({reason}). {remedy}")
     return current, trace, reason
+
+
+def _warn_if_only_noise(problem: Problem, now: Parameters) -> None:
+    hidden = sum(each.counts @ each.phi**2 @ (now.v / (1 - now.g**2)) for each in problem.panels)
+    warn_if_mostly_noise(hidden, sum(each.counts @ (1 / each.weights(now)) for each in problem.panels))
 
 
 def estimate(
@@ -180,6 +186,8 @@ def estimate(
     if on_bound.any():
         names = [f"{('g', 'v', 'range')[k // p]}[{k % p}]" for k in np.flatnonzero(on_bound)]
         warn(f"The search ended on a bound for {listing(names)}. Standard errors mean little there.")
+    if len(trace) > 1:
+        _warn_if_only_noise(problem, last.parameters)
     trace = [row | {"loglik": row["loglik"] + record.transform.log_jacobian} for row in trace]
     beta = rough + last.beta.reshape(rough.shape)
     return Estimate(record, structure, terms, groups, last.parameters, beta, last.beta_covariance, trace, reason)

@@ -51,7 +51,7 @@ from ..prediction.assembly import as_dataset, describe, summaries
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/609_fhdgm.ipynb #c856e156
+# %% ../../nbs/609_fhdgm.ipynb #0d3763e7
 @dataclass(eq=False, repr=False)
 class _Settings:
     response: str | None = None
@@ -94,15 +94,23 @@ class _Settings:
     def _names(self) -> list[str]:
         return [self.covariates] if isinstance(self.covariates, str) else list(self.covariates or ())
 
-    def _bases(self, points: np.ndarray) -> tuple[Basis, Basis, Basis]:
-        latent = (self.latent or BSpline(5)).covering(points)
+    def _bases(self, obs: xr.DataArray) -> tuple[Basis, Basis, Basis]:
+        """With domains. One that is left open spans the whole axis, even if nothing was measured at its ends."""
+        points = argument_of(obs).values
+        seen = obs.notnull() if "obs" in obs.dims else obs.notnull().any(["site", "time"])
+        measured = argument_of(obs).variable.set_dims(seen.sizes).values[seen.values]
+
+        def covering(basis: Basis) -> Basis:
+            return basis.covering(measured if basis.domain or "obs" in obs.dims else points)
+
+        latent = covering(self.latent or BSpline(5))
         constant = Bernstein(0, domain=latent.domain)
-        return latent, (self.beta or constant).covering(points), (self.noise or constant).covering(points)
+        return latent, covering(self.beta or constant), covering(self.noise or constant)
 
     def __repr__(self) -> str:
         return settings_repr(self)
 
-# %% ../../nbs/609_fhdgm.ipynb #9c33430b
+# %% ../../nbs/609_fhdgm.ipynb #a43e2e73
 def _groups(partitions: Any, obs: xr.DataArray, data: xr.Dataset) -> list[np.ndarray]:
     """The sites of each partition, given a count or a label for each site."""
     if partitions is None:
@@ -125,7 +133,7 @@ def _fit(settings: _Settings, data: xr.Dataset, response: str, start: Any, clien
     names, terms = settings._names, ["intercept"] * bool(settings.intercept) + settings._names
     record = Record.of(data, response, names, settings.intercept, settings.log, settings.standardize, settings.metric)
     (family,) = candidates(settings.correlation, record.profiles.space, settings.smoothness)
-    structure = Structure(*settings._bases(record.profiles.h), family)
+    structure = Structure(*settings._bases(record.obs), family)
     groups = _groups(settings.partitions, record.obs, data)
     check_memory(record.profiles, structure, groups)
     stopping = Stopping(settings.max_iter, settings.tol, settings.tol_loglik, settings.tol_params)
@@ -232,7 +240,7 @@ class _Inference(_Settings):
         noise = (xr.apply_ufunc(np.log, curves.noise, keep_attrs=True), curves.noise_se / curves.noise, True)
         return plot_estimates(panels | {"noise variance" + (units and f" ({units})"): noise}, vertical)
 
-# %% ../../nbs/609_fhdgm.ipynb #f8be13d0
+# %% ../../nbs/609_fhdgm.ipynb #1eb4914a
 class FHDGM(_Inference):
     """The functional hidden dynamic geostatistical model, for profiles observed in space and time.
 
@@ -376,7 +384,7 @@ class FHDGM(_Inference):
 
     def _hold_out(self, data: xr.Dataset, fold: np.ndarray) -> xr.Dataset:
         model = copy(self)  # its bases must reach the hidden sites' points too
-        model.latent, model.beta, model.noise = self._bases(argument_of(data[self._response_in(data)[1]]).values)
+        model.latent, model.beta, model.noise = self._bases(data[self._response_in(data)[1]])
         if isinstance(self.partitions, list | tuple | np.ndarray):
             model.partitions = np.delete(self.partitions, fold)
         if model.fit(data.drop_isel(site=fold)).stop_reason_ == "interrupted":

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Clock', 'Transform', 'Profiles', 'with_response', 'Record']
 
-# %% ../../nbs/601_profiles.ipynb #08a0861e
+# %% ../../nbs/601_profiles.ipynb #8a677f19
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -18,7 +18,7 @@ from ..curves.expansion import Curves
 from ..data.errors import listing, warn
 from ..data.geometry import Space
 from ..data.observations import argument_of, as_numbers, check_observations, logarithm, without_empty_sites
-from ..data.places import Places
+from ..data.places import Places, plain_labels
 from ..data.work import require_memory
 
 # %% ../../nbs/601_profiles.ipynb #1eaed680
@@ -111,7 +111,7 @@ class Profiles:
         columns = {name: getattr(self, name)[rows] for name in ("step", "h", "x", "y")}
         return replace(self, points=self.points[sites], site=number[self.site[rows]], **columns)
 
-# %% ../../nbs/601_profiles.ipynb #df9875e5
+# %% ../../nbs/601_profiles.ipynb #ecdb0237
 def with_response(data: Any, response: str | None) -> tuple[xr.Dataset, str]:
     """`data` as a Dataset, and the name of its response."""
     data = data() if isinstance(data, Curves) else data
@@ -123,6 +123,7 @@ def with_response(data: Any, response: str | None) -> tuple[xr.Dataset, str]:
         response = str(next(iter(data.data_vars)))
     if response not in data.data_vars:
         raise ValueError(f"The response must be one of {listing(data.data_vars, 12)}, not {response!r}.")
+    data = plain_labels(data)
     unlabelled = [dim for dim in data[response].dims if dim != "obs" and dim not in data.coords]
     return data.assign_coords({dim: np.arange(data.sizes[dim]) for dim in unlabelled}), str(response)
 

@@ -27,7 +27,7 @@ from spfda.multivariate.variables import (
 from ..prediction.assembly import Assembly
 from ..prediction.kriging import Kriging, assemble
 
-# %% ../../nbs/507_covariates.ipynb #7ae7c531
+# %% ../../nbs/507_covariates.ipynb #6b64790f
 def is_coordinate(data: Variables, name: str, response: CurveTable) -> bool:
     """Whether `name` is a coordinate of the response's sites, and not a variable."""
     return name not in list(data) and name in response.sites.layout.coords
@@ -69,6 +69,11 @@ class Covariate:
             return places.numbers(self.name)[:, None], np.zeros((len(places), 1))
         at = kriging.table.argument
         values, variance = _rows(kriging.predict(places, at, False, False, False), places)
+        if not hidden and places.layout.dims == ("site",):  # of two stations at one place, each keeps its own values
+            own, labels = kriging.parts[0].network, places.layout.site.values[places.layout.values]
+            named = self.table.sites.layout.indexes["site"].get_indexer(labels)
+            there = (named >= 0) & (own.space.locate(places) == own.points[named]).all(axis=1)
+            values = np.where(there[:, None] & ~np.isnan(measured := self.table.values[named]), measured, values)
         if hidden:
             own = kriging.parts[0].network
             here, there = np.nonzero(own.space.distance(own.space.locate(places), own.points) <= own.resolution)

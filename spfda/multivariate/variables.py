@@ -6,7 +6,7 @@
 __all__ = ['Variables', 'covariate_names', 'pick', 'require_variation', 'MultivariateSettings', 'values_at', 'points_of',
            'aligned', 'brought_along', 'Stack', 'pinned']
 
-# %% ../../nbs/500_variables.ipynb #294d7f1a
+# %% ../../nbs/500_variables.ipynb #1b3731e2
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, TypeAlias
@@ -19,7 +19,7 @@ from ..curves.drift import Drift, detrend
 from ..curves.expansion import CurveData, Curves, measured
 from ..curves.table import CurveTable, Sampled, tabulate
 from ..data.errors import listing, settings_repr
-from ..data.geometry import Space
+from ..data.geometry import Space, merge_twins
 from ..data.observations import as_numbers, patterns
 from ..data.places import Places, as_points
 from ..dependence.pairs import Network
@@ -181,9 +181,10 @@ class Stack(Network):
         squares, seen = np.nan_to_num(self.values) ** 2 @ self.weights, ~np.isnan(self.values) @ self.weights
         return np.sqrt(np.bincount(self.variable, squares) / np.bincount(self.variable, seen) * self.weights.sum())
 
-# %% ../../nbs/500_variables.ipynb #d41f4f84
+# %% ../../nbs/500_variables.ipynb #3c4a6041
 def _places(points: np.ndarray) -> np.ndarray:
-    return np.unique(np.round(points / (1e-11 * (np.abs(points).max() or 1))), axis=0, return_inverse=True)[1]
+    distinct, number = merge_twins(points)
+    return np.unique(distinct[number], axis=0, return_inverse=True)[1]
 
 
 def _stations(labels: np.ndarray, points: np.ndarray, variable: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['InverseDistance']
 
-# %% ../../nbs/406_inverse_distance.ipynb #461a395e
+# %% ../../nbs/406_inverse_distance.ipynb #81f42f03
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -15,7 +15,7 @@ import xarray as xr
 from ..curves.expansion import CurveData
 from ..curves.table import CurveTable, tabulate
 from ..data.errors import check_positive, fitted_state
-from ..data.geometry import Space
+from ..data.geometry import Space, resolution_of
 from ..data.lazy import Chunks, lazily, require_room_for_field
 from ..data.observations import as_numbers
 from ..data.places import Located, Places
@@ -29,7 +29,7 @@ def _averages(distance: np.ndarray, power: float, values: np.ndarray, present: n
     total = weights.sum(axis=1, keepdims=True) if present is None else weights @ present
     return weights @ values / np.where(total > 0, total, np.nan)
 
-# %% ../../nbs/406_inverse_distance.ipynb #4e547273
+# %% ../../nbs/406_inverse_distance.ipynb #4aa84c0c
 @dataclass(kw_only=True, eq=False)
 class InverseDistance:
     """Predict curves as averages weighted by inverse distance: a baseline, without `sd`.
@@ -73,7 +73,7 @@ class InverseDistance:
         present = 1.0 - gaps if gaps.any() else None
 
         def solve(rows: slice) -> np.ndarray:
-            distance = np.maximum(self._space.distance(points[rows], sites), 1e-12 * (np.abs(sites).max() or 1))
+            distance = np.maximum(self._space.distance(points[rows], sites), resolution_of(sites) or 1e-10)
             if leave_out:
                 np.fill_diagonal(distance[:, rows], np.inf)
             return _averages(distance, self.power, values, present)
