@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 BENCHMARKS ?= kriging_accuracy kriging_speed multivariate_accuracy cokriging_speed fhdgm_coverage fhdgm_speed \
-  bernstein_calibration bernstein_speed clustering weighted_estimates correlation_test
+  bernstein_calibration bernstein_speed clustering weighted_estimates correlation_test scaling
 
 .PHONY: demo test lint export check-export check-install run lab docs bench clean
 
@@ -41,8 +41,8 @@ docs: .venv/.dev ## Build the site in _site, with Quarto if it is installed and 
 	if command -v quarto >/dev/null; then quarto render _proc; else $(BIN)/smalldocs render _proc; fi
 	mv _proc/_site _site
 
-bench: .venv/.dev ## Measure speed and accuracy, and print the tables of the site
-	status=0; for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || status=1; done; exit $$status
+bench: .venv/.dev ## Measure speed and accuracy, and write the tables of nbs/accuracy_and_speed.ipynb
+	TQDM_DISABLE=1 $(BIN)/python benchmarks/publish.py $(BENCHMARKS)
 
 clean: ## Remove the environment and everything that was built
 	rm -rf .venv _proc _site build dist demo *.egg-info

@@ -44,10 +44,8 @@ def united_states_times():
 
 def speed():
     (unit, three, auto), memory = in_fresh_process(united_states_times)
-    print(
-        f"\nUnited States: one variogram takes {unit:.2f} s. Three clusters take {three / unit:.0f} times that, and "
-        f"choosing among 1 to 6 takes {auto / unit:.0f} times. The process peaks at {memory:.2f} GB."
-    )
+    print("\n| One variogram | Three clusters | Choosing among 1 to 6 | Peak memory |\n|--:|--:|--:|--:|")
+    print(f"| {unit:.2f} s | {three / unit:.0f} variograms | {auto / unit:.0f} variograms | {memory:.2f} GB |")
     return three <= 50 * unit and memory <= 1
 
 

@@ -81,10 +81,8 @@ def main():
                 ours, theirs = measure(threads)
             met &= theirs / ours >= target
             print(f"| {task} | {threads} | {ours:.2f} s | {theirs:.2f} s | {theirs / ours:.1f} | {target} |")
-    print(
-        f"\nDefault kriging, 50,000 sites × 60 points to 100,000 targets: {fitting:.0f} s to fit, "
-        f"{predicting:.0f} s to predict, {memory:.2f} GB at the peak (target: under 2 GB)."
-    )
+    print("\n| Sites | Targets | Fit | Prediction | Peak memory |\n|--:|--:|--:|--:|--:|")
+    print(f"| 50,000 | 100,000 | {fitting:.0f} s | {predicting:.0f} s | {memory:.2f} GB |")
     return 0 if met else 1
 
 

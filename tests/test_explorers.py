@@ -21,7 +21,6 @@ MARKUP = "<b>$1 & $\\x</b>"
 @pytest.fixture(autouse=True)
 def offline(monkeypatch):
     monkeypatch.setattr(socket.socket, "connect", lambda *_: pytest.fail("a map touched the network"))
-    yield
     plt.close("all")
 
 

@@ -4,6 +4,9 @@ import json
 import re
 from pathlib import Path
 
+import publish
+import pytest
+
 import spfda as sf
 
 ROOT = Path(__file__).parents[1]
@@ -39,6 +42,19 @@ def test_stored_outputs_show_no_warning_or_error():
 
 def test_public_names_are_documented():
     assert all(getattr(sf, name).__doc__ for name in sf.__all__)
+
+
+def test_benchmarks_write_their_own_tables_and_no_others():
+    page = [
+        "Text.\n\n| A |\n|---|\n| 1 |\n\n<small>old</small>\n\nMore.",
+        "| A |\n|---|\n| 2 |",
+        "| B |\n|---|\n| 3 |\n| 4 |",
+    ]
+    printed = "| A |\n|---|\n| 5 |\n\nA title\n\n| A |\n|---|\n| 6 |\n\n| B |\n|---|\n| 7 |\n"
+    first, second = (f"| A |\n|---|\n| {value} |\n\n<small>new</small>" for value in (5, 6))
+    assert publish.with_tables(page, printed, "new") == [f"Text.\n\n{first}\n\nMore.", second, page[2]]
+    with pytest.raises(ValueError, match="no table"):
+        publish.with_tables(page, "| C |\n|---|\n| 8 |\n", "new")
 
 
 def test_the_readme_runs(tmp_path, monkeypatch):

@@ -28,7 +28,7 @@ def key_of(name: Hashable) -> str:
     words = re.split(r"[\s_.()\[\]#]+", unicodedata.normalize("NFKC", str(name)).casefold())
     return _OBVIOUS_UNIT.sub("", "_".join(filter(None, words)))
 
-# %% ../../nbs/006_columns.ipynb #b91661bd
+# %% ../../nbs/006_columns.ipynb #3a2736b3
 def find_column(wanted: str, names: Iterable[Hashable]) -> Hashable | None:
     """The one of the `names` that is meant by `wanted`, if any."""
     names = list(names)
@@ -56,7 +56,8 @@ def standard_names(names: Iterable[Hashable], site: str | None, reserved: Sequen
         renames[found] = "site"
     for standard, spellings in SPELLINGS.items():
         matches = [name for name in names if key_of(name) in spellings and name not in renames]
-        if standard in names or standard in renames.values() or not matches:
+        known = {*names, *renames.values()}
+        if standard in known or not matches or (standard in ("x", "y") and {"lon", "lat"} <= known):
             continue
         if len(matches) > 1:
             remedy = "Choose with site=." if standard == "site" else f"Rename the right one to {standard!r}."

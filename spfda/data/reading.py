@@ -77,7 +77,7 @@ def _from_table(table: pd.DataFrame, wishes: Wishes, stations: pd.DataFrame | No
     data = from_long(table, wishes, notation, located=stations is None)
     return data if stations is None else with_stations(data, stations, notation, wishes.moved)
 
-# %% ../../nbs/014_reading.ipynb #e398b48c
+# %% ../../nbs/014_reading.ipynb #49f8ceb0
 def _renamed(table: pd.DataFrame, site: str | None, reserved: list[str]) -> pd.DataFrame:
     """`table` with standard names. Labels from a file, or of mixed types, are all text."""
     table = table.rename(columns=standard_names(table.columns, site, reserved))
@@ -108,9 +108,8 @@ def _check(data: xr.Dataset, arg: str | None) -> None:
 
 def _set_units(data: xr.Dataset, units: Mapping[str, str], time: str | None) -> None:
     for name, unit in units.items():
-        found = (
-            "time" if name == time else find_column(standard_names([name], None, []).get(name, name), data.variables)
-        )
+        standard = name if name in data.variables else standard_names([name], None, []).get(name, name)
+        found = "time" if name == time else find_column(standard, data.variables)
         if found is None:
             raise ValueError(f"units names {name!r}, but the columns are {listing(data.variables, 20)}.")
         data[found].attrs["units"] = unit
