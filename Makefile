@@ -40,6 +40,7 @@ docs: .venv/.dev ## Build the site in _site, with Quarto if it is installed and 
 	cp _quarto.yml site_tools/styles.css _proc/
 	if command -v quarto >/dev/null; then quarto render _proc; else $(BIN)/smalldocs render _proc; fi
 	mv _proc/_site _site
+	$(BIN)/python site_tools/check.py _site
 
 bench: .venv/.dev ## Measure speed and accuracy, and write the tables of nbs/accuracy_and_speed.ipynb
 	TQDM_DISABLE=1 $(BIN)/python benchmarks/publish.py $(BENCHMARKS)

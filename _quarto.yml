@@ -16,11 +16,20 @@ website:
   page-navigation: true
   sidebar:
     style: docked
+    collapse-level: 1
     contents:
       - index.ipynb
-      - accuracy_and_speed.ipynb
-      - 999_package.ipynb
-      - 910_command_line.ipynb
+      - section: Guide
+        contents:
+          - which_method.ipynb
+          - your_data.ipynb
+          - conventions.ipynb
+          - 907_explore.ipynb
+          - large_jobs.ipynb
+          - coming_from.ipynb
+          - accuracy_and_speed.ipynb
+          - 999_package.ipynb
+          - 910_command_line.ipynb
       - section: Data
         contents:
           - 000_errors.ipynb
@@ -141,9 +150,8 @@ website:
         contents:
           - 900_encoding.ipynb
           - 901_saving.ipynb
-      - section: Explorers
+      - section: Inside the explorers
         contents:
-          - 907_explore.ipynb
           - 902_scenes.ipynb
           - 903_views.ipynb
           - 904_widgets.ipynb

@@ -147,6 +147,23 @@ def test_what_may_be_wrong_gets_a_warning(read_text, rows, message):
         assert read_text(HEADER + rows).tmax.values[0, -1] == 6
 
 
+def test_a_code_in_the_argument_is_never_a_point_of_the_curve(read_text):
+    text = HEADER + "a,1,2,1,5\na,1,2,2,6\na,1,2,-99,7\n"
+    with pytest.warns(sf.SpfdaWarning, match="'month' has the value -99"):
+        read_text(text)
+    with pytest.raises(ValueError, match="'month' is empty in row 4, or marked as missing"):
+        read_text(text, na_values=-99)
+
+
+def test_columns_that_are_not_what_they_seem(read_text):
+    with pytest.warns(sf.SpfdaWarning, match="Excel's day numbers"):
+        read_text("site,x,y,date,v\na,0,0,45292,1\na,0,0,45293,2\n", arg="date")
+    with pytest.warns(sf.SpfdaWarning, match="'remarks' has text"):
+        data = read_text("month,a,remarks\n1,5,ok\n2,6,\n", stations=pd.DataFrame({"id": ["a"], "x": 0, "y": 0}))
+    assert data.value.values.tolist() == [[5, 6]]
+    assert read_text("site,lon,lat,month,Y\na,1,2,1,5\na,1,2,2,6\n").Y.shape == (1, 2)
+
+
 def test_bundled_data_equal_their_source(shared):
     source = pd.read_csv(shared / "data" / "colorado" / "values.csv.gz", dtype={"site": str}).query("year >= 1968")
     expected = source.rename(columns={"year": "time"}).set_index(["site", "time", "month"]).to_xarray()

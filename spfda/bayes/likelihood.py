@@ -69,7 +69,7 @@ class Correlation:
         """R."""
         return sum((share * model.correlation(phi * distance) for model, share, distance in self.terms), self.own)
 
-# %% ../../nbs/701_collapsed_likelihood.ipynb #2fb18ef6
+# %% ../../nbs/701_collapsed_likelihood.ipynb #3d51d62e
 @dataclass(frozen=True, eq=False)
 class Conditional:
     """For given parameters: the log-`likelihood`, and all that it takes to draw θ and μ."""
@@ -85,7 +85,7 @@ class Conditional:
         u = lapack.dtrtrs(self.factor, self.white + noise, lower=1, trans=1)[0].reshape(self.root.shape[1], -1)
         return self.root @ u, self.root[0, -1] * u[-1]
 
-
+# %% ../../nbs/701_collapsed_likelihood.ipynb #bbf65eaf
 class Collapsed:
     """The likelihood of the `series`, with θ, μ and δ integrated out. μ's prior has this `centre` and `spread`."""
 

@@ -25,7 +25,7 @@ from ..data.work import with_progress
 from ..dependence.fitting import warn_if_mostly_noise
 from ..dependence.models import Covariance
 
-# %% ../../nbs/707_posterior.ipynb #b568617d
+# %% ../../nbs/707_posterior.ipynb #be436511
 @dataclass(frozen=True, eq=False)
 class Posterior:
     """The posterior of the sampled parameters of a `model` with these `priors`."""

@@ -38,7 +38,7 @@ def _typical(series: Series, functions: np.ndarray) -> dict[str, float]:
     kappa2 = around / 2 / np.mean(np.sum(functions**2, axis=1))
     return {"phi": 1 / float(np.median(apart)), "eta": eta, "tau2": step, "kappa2": kappa2, "nu2": step}
 
-# %% ../../nbs/702_priors.ipynb #b77c3f44
+# %% ../../nbs/702_priors.ipynb #f4c3aecd
 def _require_scatter(series: Series, basis: Basis) -> None:
     """Curves that the basis fits exactly would drive τ² to zero, where nothing can be computed."""
     functions, values = series.functions(basis), np.nan_to_num(series.values - np.nanmean(series.values))[..., None]
@@ -49,7 +49,7 @@ def _require_scatter(series: Series, basis: Basis) -> None:
             'Use Kriging, or keep tau2 away from zero with priors=, such as "paper".'
         )
 
-
+# %% ../../nbs/702_priors.ipynb #c340b802
 @dataclass(frozen=True, eq=False)
 class Priors:
     """The `laws` of the parameters that are sampled, their `typical` values, and the `centre` and `spread` of μ."""
@@ -90,7 +90,7 @@ class Priors:
             ends = np.log([law.support() for law in self.laws.values()] / self.typical[:, None])
         return np.clip(ends + np.array([1e-3, -1e-3]), -60, 60)
 
-
+# %% ../../nbs/702_priors.ipynb #fe2f8958
 def _checked(wanted: Any) -> Mapping[str, Any]:
     if wanted is None or (isinstance(wanted, str) and wanted == "paper"):
         return _PAPER if wanted else {}

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import gammaln, logsumexp, softmax
 
-# %% ../../nbs/703_sampler.ipynb #18f5aaa0
+# %% ../../nbs/703_sampler.ipynb #9028e0d7
 _FREEDOM = 6
 
 

@@ -19,7 +19,7 @@ from .bases import PSpline
 from ..data.geometry import Space
 from ..data.places import Places
 
-# %% ../../nbs/206_additive.ipynb #affe23ba
+# %% ../../nbs/206_additive.ipynb #09fc408e
 def _splines(basis: PSpline, values: np.ndarray) -> np.ndarray:
     flat, ends = values.ravel(), basis._ends()
     inside = flat.clip(*ends)
@@ -30,7 +30,7 @@ def _splines(basis: PSpline, values: np.ndarray) -> np.ndarray:
 def _row_wise_product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return (a[..., :, None] * b[..., None, :]).reshape(*a.shape[:-1], -1)
 
-
+# %% ../../nbs/206_additive.ipynb #74e3842b
 @dataclass(frozen=True, eq=False)
 class Term:
     """A smooth function of as many inputs as it has `bases`. The columns of `centred` span those of mean zero."""

@@ -103,7 +103,7 @@ class Basis(ABC):
     def __hash__(self) -> int:
         return hash(tuple(vars(self).items()))
 
-# %% ../../nbs/200_bases.ipynb #7f054d3a
+# %% ../../nbs/200_bases.ipynb #033ca151
 class BSpline(Basis):
     """B-splines.
 
@@ -177,7 +177,7 @@ class PSpline(BSpline):
             return super()._root(roughness)
         return np.diff(np.eye(self.size), roughness, axis=0)
 
-# %% ../../nbs/200_bases.ipynb #09f71652
+# %% ../../nbs/200_bases.ipynb #5908726c
 class Fourier(Basis):
     """A constant and pairs of sines and cosines, orthonormal over one period.
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['month_number', 'axis_values']
 
-# %% ../../nbs/009_dates.ipynb #fe9ca730
+# %% ../../nbs/009_dates.ipynb #3bf8b00b
 import re
 from datetime import date, time, timedelta
 from typing import Any
@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from .errors import listing, warn
-from .numbers import Notation, cell_error, is_text
+from .numbers import Notation, cell_error, is_text, without_codes
 
 # %% ../../nbs/009_dates.ipynb #8bca0d30
 _MONTHS = ["january", "february", "march", "april", "may", "june"]
@@ -103,7 +103,7 @@ def _dates(column: pd.Series, words: list[str], dayfirst: bool | None) -> np.nda
         warn(f"The two-digit years of {column.name!r} are read as {dates.min().year} to {dates.max().year}.")
     return dates.as_unit("us").to_numpy()
 
-# %% ../../nbs/009_dates.ipynb #e9af7c5f
+# %% ../../nbs/009_dates.ipynb #982931b1
 def _whole_or_dates(numbers: np.ndarray) -> np.ndarray:
     codes, distinct = pd.factorize(numbers)
     formats = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M"}
@@ -131,9 +131,11 @@ def axis_values(column: pd.Series, notation: Notation) -> np.ndarray:
     if is_text(column):
         words = pd.unique(column.to_numpy())
         blank |= column.isin(words[notation.is_missing(words, column.name)])
+    if notation.codes(column.name) and column.dtype.kind not in "Mm" and notation.share_of_numbers(column) == 1:
+        blank |= np.isnan(without_codes(notation.numbers(column).to_numpy(float), column.name, notation))
     if blank.any():
         rows = listing(column.index[blank].unique())
-        raise ValueError(f"Column {column.name!r} is empty in row {rows}. Fill or drop them.")
+        raise ValueError(f"Column {column.name!r} is empty in row {rows}, or marked as missing. Fill or drop them.")
     if isinstance(column.dtype, pd.PeriodDtype):
         column = column.dt.to_timestamp()
     if isinstance(column.dtype, pd.DatetimeTZDtype):

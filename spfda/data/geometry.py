@@ -57,7 +57,7 @@ def merge_twins(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     node = connected_components(links, directed=False)[1]
     return points[np.unique(node, return_index=True)[1]], node
 
-# %% ../../nbs/003_geometry.ipynb #fb63b615
+# %% ../../nbs/003_geometry.ipynb #af9860d8
 @dataclass(frozen=True)
 class Space:
     """The coordinates that a network uses, and how distance is measured in them."""

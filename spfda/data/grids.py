@@ -49,7 +49,7 @@ def _near_sites(cells: Places, sites: Places, max_distance: float | str) -> np.n
         check_positive('max_distance (or "auto")', max_distance)
     return tree.query(space.locate(cells))[0] <= max_distance
 
-# %% ../../nbs/018_grids.ipynb #4994cb43
+# %% ../../nbs/018_grids.ipynb #8fb367c5
 def grid(
     obs: Located,
     *,
@@ -95,7 +95,7 @@ def grid(
         check_positive("spacing", spacing)
         columns, rows = np.floor(np.array([east - west, north - south]) / spacing + 1e-9) + 1
         east, north = west + (columns - 1) * spacing, south + (rows - 1) * spacing
-    cost = 16 if max_distance is None else 130
+    cost = 4 if max_distance is None else 130
     require_memory(
         cost * columns * rows, f"A grid of {columns * rows:.2g} cells", "Use a larger spacing or a smaller size."
     )

@@ -143,7 +143,7 @@ class Notation:
             return "."
         raise cell_error(column, word, "may have a decimal mark or a thousands mark. Say decimal='.' or decimal=','.")
 
-# %% ../../nbs/008_numbers.ipynb #59998053
+# %% ../../nbs/008_numbers.ipynb #fb02dff1
 _USUAL_CODES = [-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999, -32768, -32767]
 _USUAL_CODES += [999, 999.9, 9999, 9999.9, 99999, 999999, 32767, 1e20, -1e30, 1e30, 9.969209968386869e36]
 
@@ -159,11 +159,12 @@ def without_codes(values: np.ndarray, name: Hashable, notation: Notation) -> np.
 def warn_of_codes(data: xr.Dataset) -> None:
     """Point out the values that look like undeclared codes."""
     for name, variable in data.variables.items():
-        if variable.dtype.kind in "iuf" and name not in ("site", "lon", "lat", "x", "y") and name not in data.dims:
+        if variable.dtype.kind in "iuf" and name not in ("site", "lon", "lat", "x", "y"):
             values = variable.values.astype(np.float32)
             suspect = np.isin(values, np.array(_USUAL_CODES, np.float32))
             rest = values[~suspect & np.isfinite(values)] if suspect.any() else values[:0].ravel()
-            odd = values[suspect & ((values < rest.min(initial=np.inf)) | (values > rest.max(initial=-np.inf)))]
+            low, high = (rest.min(), rest.max()) if rest.size else (0, 0)
+            odd = values[suspect & (np.abs(values - values.clip(low, high)) > 0.02 * (high - low))]
             if odd.size:
                 codes = ", ".join(f"{code:g}" for code in np.unique(odd))
                 warn(

@@ -70,7 +70,7 @@ def number_sites(table: pd.DataFrame, position: list[str], moved: str | None) ->
         )
     return sites, labels, chosen
 
-# %% ../../nbs/010_stations.ipynb #5c602e06
+# %% ../../nbs/010_stations.ipynb #8acc0ab4
 def _bare(label: Any) -> str:
     text = str(label).removesuffix(".0") if isinstance(label, float) else str(label)
     return text.lstrip("0") or "0" if text.isdigit() else text
@@ -89,7 +89,10 @@ def _label_column(stations: pd.DataFrame, labels: Sequence[Any] | np.ndarray) ->
     names = [name for name in stations if name not in ("lon", "lat", "x", "y")]
     found = {name: (match_labels(labels, stations[name]) >= 0).sum() for name in names}
     if not any(found.values()):
-        raise ValueError(f"No column of the stations has the labels of the data, which are {listing(labels)}.")
+        raise ValueError(
+            f"No column of the stations has the labels of the data, which seem to be {listing(labels)}. "
+            "If the data have a column of labels, name it with site=."
+        )
     best = [name for name in names if found[name] == max(found.values())]
     if "site" not in best and len({match_labels(labels, stations[name]).tobytes() for name in best}) > 1:
         raise ValueError(f"Any of the stations' columns {listing(best)} could hold the labels. Choose with site=.")

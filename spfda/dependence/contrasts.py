@@ -34,7 +34,7 @@ def stable_cholesky(matrix: np.ndarray) -> np.ndarray:
             return factor
     raise ValueError("The covariance matrix is not positive definite, even with jitter. Give the model a nugget.")
 
-# %% ../../nbs/302_contrasts.ipynb #5755ba5f
+# %% ../../nbs/302_contrasts.ipynb #521dc2a0
 Gaps: TypeAlias = list[tuple[np.ndarray, np.ndarray]]
 
 
@@ -42,7 +42,7 @@ def find_gaps(values: np.ndarray) -> Gaps:
     """For each pattern of gaps, the rows that are missing and the columns that have it."""
     return [(np.flatnonzero(missing), columns) for missing, columns in patterns(np.isnan(values.T)) if missing.any()]
 
-
+# %% ../../nbs/302_contrasts.ipynb #0be817e7
 class Contrasts:
     """Generalised least squares with a covariance `matrix` and a `design` of full rank."""
 

@@ -42,7 +42,7 @@ class Spectrum:
         squares = squares.sum(axis=1, keepdims=True) if pool else squares
         return (1 / variances) @ squares + 1e-300, np.log(variances).sum(axis=1, keepdims=True)
 
-# %% ../../nbs/308_many_fields.ipynb #6d1be6d9
+# %% ../../nbs/308_many_fields.ipynb #ea332716
 class LikelihoodFitter:
     """Fits the best of the `families` to complete fields on the sites of a `network`, by REML."""
 

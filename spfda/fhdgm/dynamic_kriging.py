@@ -6,7 +6,7 @@
 __all__ = ['Posterior', 'Kriger', 'basis_at', 'latent_profiles', 'covariate_effect', 'noise_variance', 'profile_covariances',
            'draw_profiles']
 
-# %% ../../nbs/608_dynamic_kriging.ipynb #01a155c3
+# %% ../../nbs/608_dynamic_kriging.ipynb #38f441a5
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,6 +17,7 @@ from scipy.spatial import KDTree
 
 from ..curves.bases import Basis
 from ..data.geometry import merge_twins
+from ..data.places import Places
 from ..data.work import chunks, in_parallel, require_memory
 from ..dependence.contrasts import stable_cholesky
 from ..dependence.simulation import gaussian_fields
@@ -70,7 +71,7 @@ class Posterior:
             np.einsum("tjj->tj", covariance)[...] += unknown * self.parameters.v / (1 - g**2)
             yield np.array(positions), covariance
 
-# %% ../../nbs/608_dynamic_kriging.ipynb #5c630edd
+# %% ../../nbs/608_dynamic_kriging.ipynb #12ca687b
 @dataclass(frozen=True, eq=False)
 class Kriger:
     """Dynamic kriging under a `fit`, from all sites or from each target's nearest `neighbors`."""
@@ -91,9 +92,12 @@ class Kriger:
         home, sites_of = self._homes(points)
         return [(np.flatnonzero(home == each), (self.sites_of or sites_of)[each]) for each in sites_of]
 
-    def settled_for(self, points: np.ndarray) -> "Kriger":
-        """A kriger that gives any of these `points` the sites that it would give them all together."""
-        return self if self._uses_all else replace(self, sites_of=self._homes(points)[1])
+    def settled_for(self, places: Places) -> "Kriger":
+        """A kriger that gives any of these `places` the sites that it would give them all together."""
+        if self._uses_all:
+            return self
+        require_memory(130 * len(places), f"Finding the neighbours of {len(places):,} places", "Use a coarser grid.")
+        return replace(self, sites_of=self._homes(self.fit.residuals.space.locate(places))[1])
 
     @property
     def _uses_all(self) -> bool:
@@ -123,7 +127,7 @@ class Kriger:
         whole = len(sites) == len(self.fit.residuals.points)
         return self.whole if whole else Posterior(self.fit, self.fit.residuals.only(sites))
 
-# %% ../../nbs/608_dynamic_kriging.ipynb #97649551
+# %% ../../nbs/608_dynamic_kriging.ipynb #50718dd8
 def basis_at(basis: Basis, h: np.ndarray) -> np.ndarray:
     """The `basis` at an array of points, along a new last axis. NaN where `h` is."""
     distinct, which = np.unique(h[~np.isnan(h)], return_inverse=True)
@@ -131,7 +135,7 @@ def basis_at(basis: Basis, h: np.ndarray) -> np.ndarray:
     values[~np.isnan(h)] = basis(distinct)[which]
     return values
 
-
+# %% ../../nbs/608_dynamic_kriging.ipynb #d5887c32
 def latent_profiles(
     kriger: Kriger, request: Request, blocks: list[tuple[np.ndarray, np.ndarray]], progress: bool = False
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -184,7 +188,7 @@ def profile_covariances(kriger: Kriger, request: Request) -> np.ndarray:
             result[np.ix_(rows, times)] = (phi @ covariance @ phi.T)[:, None]
     return result
 
-# %% ../../nbs/608_dynamic_kriging.ipynb #38f6be6f
+# %% ../../nbs/608_dynamic_kriging.ipynb #e6150ce1
 def _free_states(fit: Estimate, points: np.ndarray, steps: int, draws: int, rng: np.random.Generator) -> np.ndarray:
     """Hidden coefficients drawn from the model: place × time × draw × p."""
     now, (nodes, node) = fit.parameters, merge_twins(points)
@@ -197,7 +201,7 @@ def _free_states(fit: Estimate, points: np.ndarray, steps: int, draws: int, rng:
         z[:, t] += now.g * z[:, t - 1]
     return z[node]
 
-
+# %% ../../nbs/608_dynamic_kriging.ipynb #74a68d82
 def draw_profiles(
     kriger: Kriger, request: Request, draws: int, conditional: bool, rng: np.random.Generator
 ) -> np.ndarray:

@@ -34,7 +34,7 @@ def _from_blocks(blocks: np.ndarray, view: Callable[[np.ndarray, int], np.ndarra
     view(matrices, p)[...] = blocks
     return matrices
 
-# %% ../../nbs/605_information.ipynb #642b11be
+# %% ../../nbs/605_information.ipynb #781c9ffe
 @dataclass(frozen=True, eq=False)
 class _Update:
     """P̄, A and H at one time, the derivatives of P̄, and the trace term of the information."""
@@ -45,7 +45,7 @@ class _Update:
     slopes: np.ndarray
     traces: np.ndarray
 
-
+# %% ../../nbs/605_information.ipynb #d4d7fbf2
 def _see(
     panel: Panel, rows: np.ndarray, weights: np.ndarray, blocks: np.ndarray, forecast: np.ndarray, slopes: np.ndarray
 ) -> _Update:
@@ -71,7 +71,7 @@ def _see(
     kept[noise] += added
     return _Update(covariance, keep, h, kept, traces / 2)
 
-
+# %% ../../nbs/605_information.ipynb #fb2046a8
 def _step_on(
     update: _Update, g: np.ndarray, innovations: tuple[np.ndarray, np.ndarray]
 ) -> tuple[np.ndarray, np.ndarray]:

@@ -185,7 +185,7 @@ class Iterate:
         vector = np.clip(self.parameters.vector + step, self.problem.lower, self.problem.upper)
         return Iterate(self.problem, Parameters.from_vector(vector, len(self.parameters.g)))
 
-# %% ../../nbs/604_maximisation.ipynb #f2d05114
+# %% ../../nbs/604_maximisation.ipynb #5593f909
 def _learn(correction: np.ndarray, old: Iterate, new: Iterate) -> np.ndarray:
     """S, updated so that it would have predicted the move from `old` to `new`."""
     move = new.parameters.vector - old.parameters.vector
@@ -198,7 +198,7 @@ def _learn(correction: np.ndarray, old: Iterate, new: Iterate) -> np.ndarray:
         correction + ((1 + gradient_fall @ expected / curvature) * np.outer(move, move) - mixed - mixed.T) / curvature
     )
 
-
+# %% ../../nbs/604_maximisation.ipynb #b556bd56
 def _try(current: Iterate, step: np.ndarray) -> Iterate | None:
     """A better iterate along `step`, if one is found quickly."""
     step = step / max(np.abs(step).max() / 2, 1)

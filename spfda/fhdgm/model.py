@@ -240,7 +240,7 @@ class _Inference(_Settings):
         noise = (xr.apply_ufunc(np.log, curves.noise, keep_attrs=True), curves.noise_se / curves.noise, True)
         return plot_estimates(panels | {"noise variance" + (units and f" ({units})"): noise}, vertical)
 
-# %% ../../nbs/609_fhdgm.ipynb #1eb4914a
+# %% ../../nbs/609_fhdgm.ipynb #78f187ff
 class FHDGM(_Inference):
     """The functional hidden dynamic geostatistical model, for profiles observed in space and time.
 
@@ -323,9 +323,8 @@ class FHDGM(_Inference):
             `prediction` and `sd` by place, `time` and argument. With `log=True`, also `lower` and `upper`.
         """
         if chunks is not None:
-            record, settled = self._estimate.record, copy(self)
-            settled._kriger = self._kriger.settled_for(record.profiles.space.locate(Places.of(targets)))
-            times = wanted_axis(time, as_points(targets), record.obs.time)
+            times = wanted_axis(time, as_points(targets), self._estimate.record.obs.time)
+            (settled := copy(self))._kriger = self._kriger.settled_for(Places.of(targets))
             return lazily(settled, targets, chunks, times, at=at, noise=noise, latent_only=latent_only)
         request = Request.of(targets, self._estimate.record, [] if latent_only else self._names, at, time)
         return _field(self._kriger, request, None, noise, latent_only, self.progress)

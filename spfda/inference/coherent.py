@@ -106,7 +106,7 @@ class _Criterion:
         )
         return np.where(border * gap > 0, 0, gap**2) / self.noise + self.price * border
 
-# %% ../../nbs/801_coherent_clustering.ipynb #ab840279
+# %% ../../nbs/801_coherent_clustering.ipynb #56beeb80
 def _settled(links: Links, costs: np.ndarray, labels: np.ndarray) -> np.ndarray:
     belief, gather = np.eye(costs.shape[1])[labels], links.gather
     blocks = costs[gather.indices % len(costs)], links.ends[::-1].ravel()[gather.indices], gather.indptr
@@ -125,7 +125,7 @@ def _start(links: Links, count: int, rng: np.random.Generator) -> np.ndarray:
         roughness = links.site_means(roughness[links.ends].mean(axis=0))
     return np.digitize(roughness, np.quantile(roughness, np.cumsum(rng.dirichlet(np.full(count, 4.0)))[:-1]))
 
-
+# %% ../../nbs/801_coherent_clustering.ipynb #68f045f1
 def coherent_runs(
     links: Links, count: int, family: Model, coherence: float, rngs: list, max_iter: int
 ) -> Iterator[Run]:

@@ -44,7 +44,7 @@ def refilled(labels: np.ndarray, count: int, misfit: np.ndarray, points: np.ndar
                 labels[site], sizes[k] = k, sizes[k] + 1
     return labels
 
-# %% ../../nbs/800_dynamic_clustering.ipynb #19fb022b
+# %% ../../nbs/800_dynamic_clustering.ipynb #508cdee7
 class DynamicClustering:
     """The paper's algorithm on a `network`, with bins at these `edges`."""
 

@@ -29,7 +29,7 @@ from ..prediction.assembly import without_silences
 from ..prediction.parts import unit_variance
 from ..prediction.solver import GlobalSolver
 
-# %% ../../nbs/805_weights.ipynb #76e9c83e
+# %% ../../nbs/805_weights.ipynb #e876645c
 @dataclass(frozen=True, eq=False)
 class Design:
     """The sites of a `network`, on which the covariance `families` are fitted with an `estimator`."""
@@ -75,7 +75,7 @@ class Design:
             weights[:, numbers] = best_weights(matrix)[:, None]
         return weights
 
-
+# %% ../../nbs/805_weights.ipynb #6af4c2fc
 def best_weights(covariance: np.ndarray) -> np.ndarray:
     """w."""
     weights = cho_solve(cho_factor(covariance), np.ones(len(covariance)))

@@ -44,7 +44,7 @@ from ..prediction.solver import GlobalSolver
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/508_drift_kriging.ipynb #acd09062
+# %% ../../nbs/508_drift_kriging.ipynb #2aebf335
 @dataclass(frozen=True, eq=False)
 class DriftFit:
     """What a fitted `DriftKriging` knows."""

@@ -126,7 +126,7 @@ def brought_along(targets: Any, name: str, like: CurveTable) -> np.ndarray | Non
     values[table.sites.layout.site.values] = values_at(table, like, points_of(like))
     return values
 
-# %% ../../nbs/500_variables.ipynb #f141d505
+# %% ../../nbs/500_variables.ipynb #31be90bb
 @dataclass(frozen=True, eq=False)
 class Stack(Network):
     """A network whose rows are the curves of the `variable`s, numbered as in `names`, at numbered `station`s."""

@@ -31,7 +31,7 @@ def _free_curves(part: Part, points: np.ndarray, draws: int, rng: np.random.Gene
     curves = amplitudes.reshape(len(everywhere), draws, -1) @ part.shapes
     return curves[: len(sites)], curves[row]
 
-# %% ../../nbs/404_conditioning.ipynb #f2623794
+# %% ../../nbs/404_conditioning.ipynb #7fa4b2de
 def _conditioned(
     part: Part,
     neighbourhood: Neighbourhood,
@@ -46,7 +46,7 @@ def _conditioned(
     correction, _ = solver.predict(points, design[:, : part.network.design.shape[1]])
     return at_targets + correction.reshape(at_targets.shape)
 
-
+# %% ../../nbs/404_conditioning.ipynb #8fc78605
 def draw_fields(
     assembly: Assembly,
     places: Places,

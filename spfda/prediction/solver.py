@@ -44,7 +44,7 @@ def _whiten_in_place(steps: list[tuple[slice, np.ndarray]], matrix: np.ndarray) 
         matrix[rows] = step @ matrix[: rows.stop]
     return matrix
 
-# %% ../../nbs/400_solver.ipynb #0fef8b8e
+# %% ../../nbs/400_solver.ipynb #0adff114
 class GlobalSolver:
     """Kriging of each column of a `network` from all the sites that are observed in it."""
 
@@ -122,7 +122,7 @@ class GlobalSolver:
         errors = np.where(np.isnan(self.network.values), 0, q @ self.filled / certainty)
         return self.filled - errors, 1 / certainty
 
-
+# %% ../../nbs/400_solver.ipynb #d86ebcb0
 def indispensable(design: np.ndarray) -> np.ndarray:
     """The sites without which the drift is undetermined: those of leverage one."""
     return np.sum(np.linalg.qr(design).Q ** 2, axis=1) > 1 - 1e-9
