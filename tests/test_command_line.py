@@ -5,6 +5,7 @@ import sys
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from helpers import field, targets
@@ -29,6 +30,17 @@ def test_colorado_by_default(folder):
     assert result.prediction.attrs["units"] == "°C"
     assert f"{result.leave_one_out_rmse:.3f}" in run.stdout
     assert plt.imread(folder / "kriged.png").std() > 0.1
+
+
+def test_a_wide_spreadsheet_with_its_own_stations(folder, capsys):
+    obs = field(gaps=0.1).assign_coords(t=pd.date_range("2024-03-01", periods=8))
+    obs.to_pandas().T.to_csv("wide.csv", sep=";", decimal=",", na_rep="-99", date_format="%d.%m.%Y")
+    obs.site.coords.to_dataset().to_dataframe().to_csv("stations.csv")
+    arguments = ["wide.csv", "--arg", "t", "--stations", "stations.csv", "--targets", "stations.csv"]
+    assert main(arguments) == 1
+    assert "--dayfirst or --no-dayfirst" in capsys.readouterr().err
+    assert main([*arguments, "--dayfirst", "--na-values", "-99"]) == 0
+    np.testing.assert_allclose(obs * 0 + xr.load_dataset(folder / "kriged.nc").prediction.values, obs, atol=1e-6)
 
 
 def test_a_file_gives_what_the_library_gives(folder):

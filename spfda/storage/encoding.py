@@ -80,9 +80,9 @@ def decode(node: Any, kinds: Mapping[str, Kind], shelves: Mapping[str, np.ndarra
 
 _WITH_SUBCLASSES = ("number", "index", "law", "mapping", "path")
 
-# %% ../../nbs/900_encoding.ipynb #4b189ae5
+# %% ../../nbs/900_encoding.ipynb #59e02e35
 def _split_law(law: Any) -> tuple:
-    if type(getattr(stats, law.dist.name, None)) is not type(law.dist):
+    if type(law.dist) is not type(vars(stats).get(law.dist.name)):
         raise ValueError("Only the distributions of scipy.stats can be saved as priors, not one of your own.")
     return law.dist.name, law.args, law.kwds
 
