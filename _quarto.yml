@@ -6,8 +6,7 @@ format:
   html:
     theme: cosmo
     css: styles.css
-    toc: true
-    toc-depth: 2
+    toc: false # the room goes to the code, whose lines run to 120 characters
 
 website:
   title: spfda
@@ -18,7 +17,8 @@ website:
     style: docked
     collapse-level: 1
     contents:
-      - index.ipynb
+      - href: index.ipynb
+        text: Getting started
       - section: Guide
         contents:
           - which_method.ipynb

@@ -30,27 +30,33 @@ def _reference(name, thing):
     return "\n\n".join([f"### `{name}`", *(f"```text\n{entry}\n```" for entry in entries)])
 
 
+def _public(names):
+    """The public functions and classes among `names`."""
+    for name in names:
+        thing = getattr(spfda, name, None) or getattr(spfda.datasets, name, None)
+        if thing and not name.startswith("_") and not (inspect.isclass(thing) and issubclass(thing, Warning)):
+            yield name, thing
+
+
 class ShowSource(Processor):
-    """`exports` cells stay in the open. `export` cells fold away, behind the reference of their public names."""
+    """`exports` cells stay in the open, and `export` cells fold away. The page ends with its public names."""
 
     def end(self):
-        cells = []
+        cells, references = [], []
         for cell in self.nb.cells:
-            if cell.cell_type == "code" and cell.source and cell.directives_.keys() & {"export", "exporti"}:
+            directives = cell.directives_.keys() if cell.cell_type == "code" and cell.source else set()
+            if "default_exp" in directives:
+                continue
+            if directives & {"export", "exporti", "exports"}:
                 names = [n.name for n in ast.parse(cell.source).body if isinstance(n, ast.FunctionDef | ast.ClassDef)]
-                if not names:
-                    continue
-                for name in names:
-                    thing = getattr(spfda, name, None) or getattr(spfda.datasets, name, None)
-                    if (
-                        thing
-                        and not name.startswith("_")
-                        and not (inspect.isclass(thing) and issubclass(thing, Warning))
-                    ):
-                        cells.append(mk_cell(_reference(name, thing), cell_type="markdown"))
-                cell.source = f'#| code-fold: true\n#| code-summary: "Source of {", ".join(names)}"\n{cell.source}'
-            if not (cell.cell_type == "code" and "default_exp" in cell.directives_):
-                cells.append(cell)
+                references += [_reference(*each) for each in _public(names)]
+                if "exports" not in directives:
+                    if not names:
+                        continue
+                    cell.source = f'#| code-fold: true\n#| code-summary: "Source of {", ".join(names)}"\n{cell.source}'
+            cells.append(cell)
+        if references:
+            cells.append(mk_cell("\n\n".join(["## Reference", *references]), cell_type="markdown"))
         self.nb.cells = cells
 
 

@@ -19,7 +19,8 @@ def keep_static(shown: dict) -> None:
 def run(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
     place = {"metadata": {"path": path.parent}}
-    NotebookClient(notebook, resources=place, record_timing=False, store_widget_state=False).execute()
+    plain = {"record_timing": False, "store_widget_state": False, "coalesce_streams": True}
+    NotebookClient(notebook, resources=place, **plain).execute()
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             keep_static(output.get("data", {}))

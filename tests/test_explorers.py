@@ -129,6 +129,7 @@ def test_every_layout_of_observations(obs):
     depth = np.sort(np.random.default_rng(0).uniform(size=obs.shape))
     ragged = obs.copy(data=2 * depth).drop_vars("t").rename(t="obs").assign_coords(depth=(("site", "obs"), depth))
     explorer = sf.explore(ragged, at=0.5, vertical=True)
+    assert explorer.figure.axes[1].get_xlabel() == "value (mm)"
     level = float(explorer.controls["depth"].label)
     np.testing.assert_allclose(np.nanpercentile(shown(explorer), [0, 100]), 2 * level, rtol=1e-5)
     np.testing.assert_array_equal(explorer.figure.axes[1].lines[1].get_ydata(), depth[explorer.controls["place"].value])

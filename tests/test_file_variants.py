@@ -182,6 +182,12 @@ def test_faults_of_a_table_of_stations():
         sf.read(laid_out(obs, "long")[0], arg="date", stations=stations.assign(lat=0.0))
 
 
+def test_numbers_as_labels_get_their_zeros_from_the_stations():
+    stations = pd.DataFrame({"id": ["120", "007"], "x": [1, 2], "y": 0})
+    data = sf.read(pd.DataFrame({"site": [7, 120], "value": [3.0, 4]}), stations=stations)
+    assert (data.site.values.tolist(), data.x.values.tolist()) == (["007", "120"], [2, 1])
+
+
 def test_geodataframes():
     table = laid_out(obs := truth(), "long")[0]
     points = geopandas.GeoDataFrame(

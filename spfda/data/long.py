@@ -49,14 +49,14 @@ class Wishes:
         """All columns that were named."""
         return [*self.axes, *self.values]
 
-# %% ../../nbs/012_long.ipynb #eb69f4f4
+# %% ../../nbs/012_long.ipynb #e73e8fa0
 def _without_repeats(cells: pd.DataFrame, measured: pd.DataFrame, repeats: str | None) -> tuple[pd.DataFrame, ...]:
     """One row for each of the `cells`."""
     if not cells.duplicated().any():
         return cells, measured
     groups = measured.groupby([cells[name].to_numpy() for name in cells], sort=False)
     numeric = [name for name in measured if measured[name].dtype.kind in "biuf"]
-    if repeats is None and (conflict := (groups[numeric].transform("nunique") > 1).any(axis=1).to_numpy()).any():
+    if repeats is None and (conflict := (groups.transform("nunique") > 1).any(axis=1).to_numpy()).any():
         rows = measured.index[(cells == cells[conflict].iloc[0]).all(axis=1).to_numpy()].unique()
         forgotten = "the column along which each curve runs with arg="
         if cells.shape[1] > 1:

@@ -98,7 +98,7 @@ def _label_column(stations: pd.DataFrame, labels: Sequence[Any] | np.ndarray) ->
         raise ValueError(f"Any of the stations' columns {listing(best)} could hold the labels. Choose with site=.")
     return "site" if "site" in best else best[0]
 
-# %% ../../nbs/010_stations.ipynb #d2c5ab82
+# %% ../../nbs/010_stations.ipynb #64fb6cd1
 def describe_stations(
     stations: pd.DataFrame, labels: Sequence[Any] | np.ndarray, notation: Notation, moved: str | None
 ) -> pd.DataFrame:
@@ -121,7 +121,5 @@ def describe_stations(
             rows_at_fault = listing(stations.index[differs])
             raise ValueError(f"Rows {rows_at_fault} of the stations differ in {name!r}. Say moved='first' or 'last'.")
     described = stations[chosen].groupby("site", sort=False).agg(moved or "first").loc[names]
-    with_zeros = [
-        name if len(str(name)) > len(str(label)) else label for name, label in zip(names, labels, strict=True)
-    ]
+    with_zeros = [max(str(label), str(name), key=len) for label, name in zip(labels, names, strict=True)]
     return described.reset_index(drop=True).assign(site=with_zeros if isinstance(names[0], str) else labels)

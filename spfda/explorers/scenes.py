@@ -84,7 +84,7 @@ def _on_common_points(variable: xr.DataArray, at: xr.DataArray) -> xr.DataArray:
     layout = layout.expand_dims({at.name: at.values}, axis=-1).assign_coords({at.name: at})
     return layout.copy(data=result.reshape(layout.shape))
 
-# %% ../../nbs/902_scenes.ipynb #80d5530a
+# %% ../../nbs/902_scenes.ipynb #da2c1236
 def of_variables(data: xr.Dataset) -> Scene:
     """Each variable is a layer. They may be at sites or on a grid."""
     places = Places.of(data)
@@ -97,7 +97,8 @@ def of_variables(data: xr.Dataset) -> Scene:
     layers = {name: _layer(variable, label_of(variable)) for name, variable in shown.items()}
 
     def curves(row: int, layer: str) -> xr.Dataset:
-        return shown[layer].isel(_cell(places, row)).to_dataset(name="line")
+        line = shown[layer].isel(_cell(places, row))
+        return line.assign_attrs(long_name=line.attrs.get("long_name", layer)).to_dataset(name="line")
 
     return Scene(places, _axes(shown[str(longest.name)], places), layers, curves, raw, legend=("", ""))
 

@@ -82,7 +82,7 @@ class Spots:
             return scene.station_curves(row), dots
         return scene.curves(self.nearest(self.points[spot]) - self.first_place if is_station else row, layer), dots
 
-# %% ../../nbs/903_views.ipynb #29ca1fe1
+# %% ../../nbs/903_views.ipynb #caf19aa6
 class CurvePanel:
     """Axes with a curve, its band, measurements, and a cursor at the value of the `argument` that is mapped."""
 
@@ -110,7 +110,7 @@ class CurvePanel:
         ax.set_title(plain(name), y=1)
         drawn = [self.line, *[self.band] * ("lower" in curves), *[self.dots] * (dots is not None)]
         if not str(self.line.get_label()).startswith("_"):
-            ax.legend(handles=drawn, frameon=False, fontsize=9)
+            ax.legend(handles=drawn, edgecolor="none", fontsize=9)
 
     def show(self, index: int, time: Any) -> None:
         """Draw the curve of one `time`, with the cursor at point number `index`."""
