@@ -33,8 +33,8 @@ def _reference(name, thing):
 def _public(names):
     """The public functions and classes among `names`."""
     for name in names:
-        thing = getattr(spfda, name, None) or getattr(spfda.datasets, name, None)
-        if thing and not name.startswith("_") and not (inspect.isclass(thing) and issubclass(thing, Warning)):
+        thing = next((getattr(home, name) for home in (spfda, spfda.datasets) if name in home.__all__), None)
+        if thing and not (inspect.isclass(thing) and issubclass(thing, Warning)):
             yield name, thing
 
 
