@@ -457,6 +457,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                    'spfda.data.sheets._from_frame': ('sheets.html#_from_frame', 'spfda/data/sheets.py'),
                                    'spfda.data.sheets._from_workbook': ('sheets.html#_from_workbook', 'spfda/data/sheets.py'),
                                    'spfda.data.sheets._layout': ('sheets.html#_layout', 'spfda/data/sheets.py'),
+                                   'spfda.data.sheets._pads_with_zeros': ('sheets.html#_pads_with_zeros', 'spfda/data/sheets.py'),
+                                   'spfda.data.sheets._restore_zeros': ('sheets.html#_restore_zeros', 'spfda/data/sheets.py'),
                                    'spfda.data.sheets._sheets': ('sheets.html#_sheets', 'spfda/data/sheets.py'),
                                    'spfda.data.sheets._trimmed': ('sheets.html#_trimmed', 'spfda/data/sheets.py'),
                                    'spfda.data.sheets._under_header': ('sheets.html#_under_header', 'spfda/data/sheets.py'),

@@ -129,6 +129,17 @@ def test_the_index_that_pandas_writes(tmp_path, layout):
             assert_same(sf.read(source, arg="date", values="tmax", stations=stations), obs)
 
 
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_zeros_that_only_the_format_of_a_cell_shows(tmp_path, layout):
+    codes = ["007", "012", "130"]
+    table, stations = laid_out(obs := truth()[:3].assign_coords(site=codes), layout)
+    with pd.ExcelWriter(tmp_path / "book.xlsx", engine="openpyxl") as book:
+        table.to_excel(book, sheet_name="values", startrow=2, startcol=1, index=False)
+        for cell in (cell for row in book.sheets["values"] for cell in row if cell.value in codes):
+            cell.value, cell.number_format = int(cell.value), "000"
+    assert_same(sf.read(tmp_path / "book.xlsx", arg="date", values="tmax", stations=stations), obs)
+
+
 def test_equal_sheets_need_a_choice(tmp_path):
     with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
         for name, factor in [("old", 1), ("new", 2)]:

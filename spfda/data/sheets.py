@@ -9,12 +9,14 @@ __all__ = ['from_text', 'trimmed', 'open_source']
 import csv
 import os
 import re
+import warnings
 from collections.abc import Collection, Sequence
 from importlib.util import find_spec
 from io import BytesIO, StringIO
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile, is_zipfile
 
 import numpy as np
 import pandas as pd
@@ -134,9 +136,27 @@ def _under_header(cells: pd.DataFrame, name: str) -> pd.DataFrame:
     table.attrs["header"] = cells.index[0]
     return table
 
+# %% ../../nbs/007_sheets.ipynb #48d2c861
+def _pads_with_zeros(content: bytes) -> bool:
+    if not is_zipfile(BytesIO(content)):
+        return False
+    with ZipFile(BytesIO(content)) as book:
+        return "xl/styles.xml" in book.namelist() and bool(re.search(rb'formatCode="00+"', book.read("xl/styles.xml")))
+
+
+def _restore_zeros(rows: dict[str, list[list[Any]]], content: bytes) -> None:
+    from openpyxl import load_workbook
+
+    with warnings.catch_warnings(action="ignore"):  # of features that it could not write back
+        for sheet in load_workbook(BytesIO(content), read_only=True, data_only=True).worksheets:
+            sheet.reset_dimensions()  # some programs record them wrongly
+            for cell in chain.from_iterable(sheet.iter_rows()):
+                if (digits := str(_as_typed(cell.value))).isdigit() and re.fullmatch("00+", cell.number_format):
+                    rows[sheet.title][cell.row - 1][cell.column - 1] = digits.zfill(len(cell.number_format))
+
 # %% ../../nbs/007_sheets.ipynb #b3364366
 def _sheets(content: bytes, name: str) -> dict[str, pd.DataFrame]:
-    if not find_spec("python_calamine"):
+    if not (find_spec("python_calamine") and find_spec("openpyxl")):
         raise ValueError(f'{name} is a workbook. Install the reader, with pip install ".[data]", or save it as CSV.')
     from python_calamine import CalamineError, CalamineWorkbook
 
@@ -145,6 +165,8 @@ def _sheets(content: bytes, name: str) -> dict[str, pd.DataFrame]:
         rows = {each: book.get_sheet_by_name(each).to_python(skip_empty_area=False) for each in book.sheet_names}
     except CalamineError as error:
         raise ValueError(f"{name} cannot be read as a workbook ({error}). Is it complete?") from None
+    if _pads_with_zeros(content):
+        _restore_zeros(rows, content)
     return {each: pd.DataFrame(cells, dtype=object).map(_as_typed) for each, cells in rows.items()}
 
 
