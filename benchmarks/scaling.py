@@ -3,6 +3,7 @@
 All data are simulated. Each case runs in a process of its own, so that its peak memory is its own.
 """
 
+import pickle
 import tempfile
 import warnings
 from contextlib import chdir
@@ -70,16 +71,26 @@ JOBS = {
 }
 
 
-def timed(name, sites):
-    _, prepare, job = JOBS[name]
-    with tempfile.TemporaryDirectory() as folder, chdir(folder), warnings.catch_warnings(action="ignore"):
-        return best_of(1, partial(job, prepare(sites)))[0]
+def prepare(name, sites):
+    Path("input.pickle").write_bytes(pickle.dumps(JOBS[name][1](sites)))
+
+
+def run(name):
+    with open("input.pickle", "rb") as file, warnings.catch_warnings(action="ignore"):
+        return best_of(1, partial(JOBS[name][2], pickle.load(file)))[0]
+
+
+def cost(name, sites):
+    """Seconds and peak memory. The data are made elsewhere, since that can take more memory than the job."""
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        in_fresh_process(prepare, name, sites)
+        return in_fresh_process(run, name)
 
 
 def tenfold():
     print("| Job | Usual sites | Time | Peak memory | Time at 10× | Peak memory at 10× |\n|---|--:|--:|--:|--:|--:|")
     for name, (sites, _, _) in JOBS.items():
-        costs = [in_fresh_process(timed, name, count) for count in (sites, 10 * sites)]
+        costs = [cost(name, count) for count in (sites, 10 * sites)]
         print(f"| {name} | {sites:,} |", *(f"{time:.2f} s | {peak:.2f} GB |" for time, peak in costs), flush=True)
 
 
