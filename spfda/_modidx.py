@@ -845,6 +845,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                        'spfda.fhdgm.estimates._run': ('estimates.html#_run', 'spfda/fhdgm/estimates.py'),
                                        'spfda.fhdgm.estimates._starting_values': ( 'estimates.html#_starting_values',
                                                                                    'spfda/fhdgm/estimates.py'),
+                                       'spfda.fhdgm.estimates._table_bytes': ('estimates.html#_table_bytes', 'spfda/fhdgm/estimates.py'),
                                        'spfda.fhdgm.estimates._warn_if_only_noise': ( 'estimates.html#_warn_if_only_noise',
                                                                                       'spfda/fhdgm/estimates.py'),
                                        'spfda.fhdgm.estimates.check_memory': ('estimates.html#check_memory', 'spfda/fhdgm/estimates.py'),

@@ -46,6 +46,18 @@ def scattered_rows():
     return pd.DataFrame({"site": rows, "x": rows, "y": 0, "t": rows / 7, "value": 1.0})
 
 
+def soundings(decimals):
+    """A million values, each at a height of its own."""
+    rng, dims = np.random.default_rng(0), ("site", "time", "obs")
+    heights = (np.arange(100) + rng.uniform(0.1, 0.4, size=(20, 500, 100))).round(decimals)
+    coords = {name: wide(20)[name] for name in ("site", "x", "y")} | {"time": np.arange(500), "h": (dims, heights)}
+    return xr.DataArray(rng.normal(size=heights.shape), coords, dims)
+
+
+def fit_soundings(decimals):
+    return sf.FHDGM(latent=sf.BSpline(10), partitions=2, max_iter=0).fit(soundings(decimals)).loglik_
+
+
 TOO_LARGE = {
     "one system": (lambda: sf.Kriging(neighbors="all").fit(wide(9000)), "neighbors"),
     "large neighbourhoods": (lambda: sf.Kriging(neighbors=8000).fit(wide(9000)), "neighbors"),
@@ -57,6 +69,7 @@ TOO_LARGE = {
     "a Bayesian field": (lambda: sf.BernsteinModel(draws=10).fit(field(6)).predict(cells()), "chunks="),
     "a space-time field": (lambda: sf.FHDGM("a", max_iter=0).fit(network()).predict(cells()), "chunks="),
     "a space-time fit": (lambda: sf.FHDGM().fit(wide(1000, 20)), "partitions="),
+    "unshared points": (lambda: fit_soundings(decimals=12), "round the argument"),
     "cokriging": (lambda: sf.Cokriging("a").fit({"a": wide(4000), "b": wide(4000)}), "fewer covariates"),
     "a smooth trend": (lambda: sf.DriftKriging("a").fit({"a": wide(6000)}), "Kriging"),
     "sampling": (lambda: sf.BernsteinModel(draws=10**7).fit(field()), "draws"),
@@ -104,3 +117,7 @@ def many_sites():
 
 def test_the_remedy_for_many_sites_works(capped):
     assert capped(many_sites) == 500 * 6
+
+
+def test_the_remedy_for_unshared_points_works(capped):
+    assert np.isfinite(capped(fit_soundings, 0))

@@ -28,20 +28,34 @@ from .maximisation import Iterate, Problem, climb
 from .profiles import Profiles, Record
 
 # %% ../../nbs/606_estimates.ipynb #9c337601
+def _table_bytes(profiles: Profiles, structure: Structure, parts: int) -> int:
+    """What the panels and their E-steps hold, apart from the smoother's matrices."""
+    (values, terms), p, distinct = profiles.x.shape, structure.latent.size, len(np.unique(profiles.h))
+    curves, points = len(profiles.points) * int(profiles.steps), min(distinct * parts, values)
+    cells = curves * distinct if curves * distinct <= 5 * values else 2 * values
+    per_point = p + 2 * p**2 + structure.beta.size + 3 * structure.noise.size + (terms + 1) ** 2
+    per_curve = 4 * p * (terms * structure.beta.size + 1)
+    return 8 * (values * (terms + 7) + cells * (terms + 2) + points * per_point + curves * per_curve)
+
+
 def check_memory(profiles: Profiles, structure: Structure, groups: Sequence[np.ndarray]) -> None:
-    """Refuse a fit whose partitions are too large, and say how many would do."""
+    """Refuse a fit whose record or partitions are too large, and say how many partitions would do."""
+    tables = _table_bytes(profiles, structure, len(groups))
+    remedy = "Fit a shorter period, or round the argument so that profiles share their points."
+    require_memory(tables, f"Fitting {len(profiles.y):,} values", remedy)
     with serial_blas() as threads:
         matrices = max(profiles.steps + 12, 7 * (3 * structure.latent.size + structure.noise.size))
     per_pair, largest = 8 * matrices * structure.latent.size**2, max(map(len, groups))
-    enough = int(np.ceil(len(profiles.points) / max(np.sqrt(available_memory() / 2 / threads / per_pair), 1)))
+    room = max(available_memory() - tables, 0) / 2 / threads
+    enough = max(int(np.ceil(len(profiles.points) / max(np.sqrt(room / per_pair), 1))), len(groups) + 1)
     require_memory(
-        per_pair * largest**2 * min(threads, len(groups)),
+        tables + per_pair * largest**2 * min(threads, len(groups)),
         f"Fitting {largest:,} sites together over {profiles.steps:,} times",
-        f"Ask for partitions={max(enough, len(groups) + 1)} or more; "
-        f"partitions={max(enough, len(groups) + 1, round(len(profiles.points) / 50))} would be fast.",
+        f"Ask for partitions={enough} or more; "
+        f"partitions={max(enough, round(len(profiles.points) / 50))} would be fast.",
     )
 
-
+# %% ../../nbs/606_estimates.ipynb #8e4f794e
 def _rough_beta(profiles: Profiles, structure: Structure, terms: Sequence[str]) -> np.ndarray:
     h, point = np.unique(profiles.h, return_inverse=True)
     psi, columns = structure.beta(h), [*profiles.x.T, profiles.y]
