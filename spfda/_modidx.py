@@ -887,6 +887,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                          'spfda.fhdgm.expectation._covariance_sums': ( 'expectation.html#_covariance_sums',
                                                                                        'spfda/fhdgm/expectation.py'),
                                          'spfda.fhdgm.expectation.expect': ('expectation.html#expect', 'spfda/fhdgm/expectation.py'),
+                                         'spfda.fhdgm.expectation.kept_dense': ( 'expectation.html#kept_dense',
+                                                                                 'spfda/fhdgm/expectation.py'),
                                          'spfda.fhdgm.expectation.statistics': ( 'expectation.html#statistics',
                                                                                  'spfda/fhdgm/expectation.py'),
                                          'spfda.fhdgm.expectation.without_covariates': ( 'expectation.html#without_covariates',

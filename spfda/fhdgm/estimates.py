@@ -22,7 +22,7 @@ from ..data.errors import listing, warn
 from ..data.observations import BAND_WIDTH
 from ..data.work import available_memory, require_memory, serial_blas, with_progress
 from ..dependence.fitting import warn_if_mostly_noise
-from .expectation import Panel, Parameters, Structure, without_covariates
+from .expectation import Panel, Parameters, Structure, kept_dense, without_covariates
 from .information import covariance_from, information
 from .maximisation import Iterate, Problem, climb
 from .profiles import Profiles, Record
@@ -32,7 +32,7 @@ def _table_bytes(profiles: Profiles, structure: Structure, parts: int) -> int:
     """What the panels and their E-steps hold, apart from the smoother's matrices."""
     (values, terms), p, distinct = profiles.x.shape, structure.latent.size, len(np.unique(profiles.h))
     curves, points = len(profiles.points) * int(profiles.steps), min(distinct * parts, values)
-    cells = curves * distinct if curves * distinct <= 5 * values else 2 * values
+    cells = curves * distinct if kept_dense(curves * distinct, values) else 2 * values
     per_point = p + 2 * p**2 + structure.beta.size + 3 * structure.noise.size + (terms + 1) ** 2
     per_curve = 4 * p * (terms * structure.beta.size + 1)
     return 8 * (values * (terms + 7) + cells * (terms + 2) + points * per_point + curves * per_curve)
