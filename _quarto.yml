@@ -155,110 +155,122 @@ website:
               - source/06_dependence/306_simulation.ipynb
               - source/06_dependence/307_centred_variograms.ipynb
               - source/06_dependence/308_many_fields.ipynb
-          - section: Prediction
+          - section: Distributions and their calibration
             contents:
-              - source/07_prediction/400_predictors.ipynb
-              - source/07_prediction/401_results.ipynb
-              - source/07_prediction/402_distributions.ipynb
-              - source/07_prediction/403_bounds.ipynb
-              - source/07_prediction/404_error_scales.ipynb
-              - source/07_prediction/405_calibration.ipynb
-              - source/07_prediction/406_bands.ipynb
-              - source/07_prediction/407_whole_curves.ipynb
-              - source/07_prediction/408_probabilistic.ipynb
-              - source/07_prediction/409_calibrated.ipynb
-              - source/07_prediction/410_solver.ipynb
-              - source/07_prediction/411_neighbourhoods.ipynb
-              - source/07_prediction/412_tiles.ipynb
-              - source/07_prediction/413_parts.ipynb
-              - source/07_prediction/414_assembly.ipynb
-              - source/07_prediction/415_conditioning.ipynb
-              - source/07_prediction/416_blocks.ipynb
-              - source/07_prediction/417_own_record.ipynb
-              - source/07_prediction/418_filling.ipynb
-              - source/07_prediction/420_kriging.ipynb
-              - source/07_prediction/421_inverse_distance.ipynb
-              - source/07_prediction/423_cross_validation.ipynb
-              - source/07_prediction/424_new_sites.ipynb
-              - source/07_prediction/425_expectations.ipynb
-              - source/07_prediction/426_faults.ipynb
-              - source/07_prediction/427_screening.ipynb
+              - source/07_distributions/400_marginals.ipynb
+              - source/07_distributions/401_mixtures.ipynb
+              - source/07_distributions/403_bounds.ipynb
+              - source/07_distributions/404_moments.ipynb
+              - source/07_distributions/405_error_scales.ipynb
+              - source/07_distributions/406_calibration.ipynb
+              - source/07_distributions/415_predictive.ipynb
+              - source/07_distributions/416_whole_curves.ipynb
+          - section: Predictors and their validation
+            contents:
+              - source/08_prediction/420_results.ipynb
+              - source/08_prediction/423_studies.ipynb
+              - source/08_prediction/424_averages.ipynb
+              - source/08_prediction/426_predictor.ipynb
+              - source/08_prediction/427_inverse_distance.ipynb
+              - source/08_prediction/428_cross_validation.ipynb
+          - section: Solving the kriging equations
+            contents:
+              - source/09_solvers/442_all_sites.ipynb
+              - source/09_solvers/443_neighbours.ipynb
+              - source/09_solvers/444_tiles.ipynb
+              - source/09_solvers/445_neighbourhoods.ipynb
+          - section: Filling and screening
+            contents:
+              - source/10_cleaning/460_own_record.ipynb
+              - source/10_cleaning/461_filling.ipynb
+              - source/10_cleaning/465_expectations.ipynb
+              - source/10_cleaning/466_faults.ipynb
+              - source/10_cleaning/467_screening.ipynb
+          - section: Kriging
+            contents:
+              - source/11_kriging/480_parts.ipynb
+              - source/11_kriging/483_assembly.ipynb
+              - source/11_kriging/484_conditioning.ipynb
+              - source/11_kriging/485_process.ipynb
+              - source/11_kriging/487_gaps.ipynb
+              - source/11_kriging/488_kriging.ipynb
+              - source/11_kriging/489_new_sites.ipynb
           - section: Several variables
             contents:
-              - source/08_multivariate/500_variables.ipynb
-              - source/08_multivariate/501_coregionalisation.ipynb
-              - source/08_multivariate/502_joint_likelihood.ipynb
-              - source/08_multivariate/503_cross_variograms.ipynb
-              - source/08_multivariate/504_cokriging_system.ipynb
-              - source/08_multivariate/505_cokriging.ipynb
-              - source/08_multivariate/506_additive_trend.ipynb
-              - source/08_multivariate/507_covariates.ipynb
-              - source/08_multivariate/508_drift_kriging.ipynb
-              - source/08_multivariate/509_index.ipynb
+              - source/12_multivariate/500_variables.ipynb
+              - source/12_multivariate/501_coregionalisation.ipynb
+              - source/12_multivariate/502_joint_likelihood.ipynb
+              - source/12_multivariate/503_cross_variograms.ipynb
+              - source/12_multivariate/504_cokriging_system.ipynb
+              - source/12_multivariate/505_cokriging.ipynb
+              - source/12_multivariate/506_additive_trend.ipynb
+              - source/12_multivariate/507_covariates.ipynb
+              - source/12_multivariate/508_drift_kriging.ipynb
+              - source/12_multivariate/509_index.ipynb
           - section: Space and time
             contents:
-              - source/09_fhdgm/600_partitions.ipynb
-              - source/09_fhdgm/601_profiles.ipynb
-              - source/09_fhdgm/602_smoother.ipynb
-              - source/09_fhdgm/603_expectation.ipynb
-              - source/09_fhdgm/604_maximisation.ipynb
-              - source/09_fhdgm/605_information.ipynb
-              - source/09_fhdgm/606_estimates.ipynb
-              - source/09_fhdgm/607_requests.ipynb
-              - source/09_fhdgm/608_dynamic_kriging.ipynb
-              - source/09_fhdgm/610_jackknife.ipynb
-              - source/09_fhdgm/611_intervals.ipynb
-              - source/09_fhdgm/612_choosing.ipynb
-              - source/09_fhdgm/613_fitted.ipynb
-              - source/09_fhdgm/620_fhdgm.ipynb
+              - source/13_fhdgm/600_partitions.ipynb
+              - source/13_fhdgm/601_profiles.ipynb
+              - source/13_fhdgm/602_smoother.ipynb
+              - source/13_fhdgm/603_expectation.ipynb
+              - source/13_fhdgm/604_maximisation.ipynb
+              - source/13_fhdgm/605_information.ipynb
+              - source/13_fhdgm/606_estimates.ipynb
+              - source/13_fhdgm/607_requests.ipynb
+              - source/13_fhdgm/608_dynamic_kriging.ipynb
+              - source/13_fhdgm/610_jackknife.ipynb
+              - source/13_fhdgm/611_intervals.ipynb
+              - source/13_fhdgm/612_choosing.ipynb
+              - source/13_fhdgm/613_fitted.ipynb
+              - source/13_fhdgm/620_fhdgm.ipynb
           - section: The Bayesian model
             contents:
-              - source/10_bayes/700_random_effect.ipynb
-              - source/10_bayes/701_collapsed_likelihood.ipynb
-              - source/10_bayes/702_priors.ipynb
-              - source/10_bayes/703_sampler.ipynb
-              - source/10_bayes/704_convergence.ipynb
-              - source/10_bayes/705_predictive.ipynb
-              - source/10_bayes/706_shared_effect.ipynb
-              - source/10_bayes/707_shared_curves.ipynb
-              - source/10_bayes/710_summaries.ipynb
-              - source/10_bayes/711_posterior.ipynb
-              - source/10_bayes/712_bernstein.ipynb
-              - source/10_bayes/713_ise.ipynb
+              - source/14_bayes/700_random_effect.ipynb
+              - source/14_bayes/701_collapsed_likelihood.ipynb
+              - source/14_bayes/702_priors.ipynb
+              - source/14_bayes/703_sampler.ipynb
+              - source/14_bayes/704_convergence.ipynb
+              - source/14_bayes/705_predictive.ipynb
+              - source/14_bayes/706_shared_effect.ipynb
+              - source/14_bayes/707_shared_curves.ipynb
+              - source/14_bayes/710_summaries.ipynb
+              - source/14_bayes/711_posterior.ipynb
+              - source/14_bayes/712_bernstein.ipynb
+              - source/14_bayes/713_ise.ipynb
           - section: Clusters, means and tests
             contents:
-              - source/11_inference/800_dynamic_clustering.ipynb
-              - source/11_inference/801_coherent_clustering.ipynb
-              - source/11_inference/802_one_region.ipynb
-              - source/11_inference/803_clustering.ipynb
-              - source/11_inference/804_hierarchical.ipynb
-              - source/11_inference/810_outliers.ipynb
-              - source/11_inference/811_weights.ipynb
-              - source/11_inference/812_mean.ipynb
-              - source/11_inference/813_pca.ipynb
-              - source/11_inference/820_test_statistics.ipynb
-              - source/11_inference/821_correlation_test.ipynb
+              - source/15_inference/800_dynamic_clustering.ipynb
+              - source/15_inference/801_coherent_clustering.ipynb
+              - source/15_inference/802_one_region.ipynb
+              - source/15_inference/803_clustering.ipynb
+              - source/15_inference/804_hierarchical.ipynb
+              - source/15_inference/810_outliers.ipynb
+              - source/15_inference/811_weights.ipynb
+              - source/15_inference/812_mean.ipynb
+              - source/15_inference/813_pca.ipynb
+              - source/15_inference/820_test_statistics.ipynb
+              - source/15_inference/821_correlation_test.ipynb
           - section: Saved models
             contents:
-              - source/12_storage/900_values.ipynb
-              - source/12_storage/901_groups.ipynb
-              - source/12_storage/902_pieces.ipynb
-              - source/12_storage/903_saved_kriging.ipynb
-              - source/12_storage/904_saved_models.ipynb
-              - source/12_storage/905_format_1.ipynb
-              - source/12_storage/906_saving.ipynb
+              - source/16_storage/900_values.ipynb
+              - source/16_storage/901_groups.ipynb
+              - source/16_storage/902_pieces.ipynb
+              - source/16_storage/903_saved_kriging.ipynb
+              - source/16_storage/904_saved_models.ipynb
+              - source/16_storage/905_format_1.ipynb
+              - source/16_storage/906_saving.ipynb
           - section: Interactive maps
             contents:
-              - source/13_explorers/920_scenes.ipynb
-              - source/13_explorers/921_views.ipynb
-              - source/13_explorers/922_widgets.ipynb
-              - source/13_explorers/923_packing.ipynb
-              - source/13_explorers/924_live.ipynb
-              - source/13_explorers/925_map_explorer.ipynb
-              - source/13_explorers/926_variogram_explorer.ipynb
-              - source/13_explorers/927_explore.ipynb
+              - source/17_explorers/920_scenes.ipynb
+              - source/17_explorers/921_views.ipynb
+              - source/17_explorers/922_widgets.ipynb
+              - source/17_explorers/923_packing.ipynb
+              - source/17_explorers/924_live.ipynb
+              - source/17_explorers/925_map_explorer.ipynb
+              - source/17_explorers/926_variogram_explorer.ipynb
+              - source/17_explorers/927_explore.ipynb
           - section: The interface
             contents:
-              - source/14_interface/989_flags.ipynb
-              - source/14_interface/990_command_line.ipynb
-              - source/14_interface/999_package.ipynb
+              - source/18_interface/989_flags.ipynb
+              - source/18_interface/990_command_line.ipynb
+              - source/18_interface/999_package.ipynb

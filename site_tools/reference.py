@@ -39,7 +39,7 @@ GROUPS = {
 RESULTS = {
     "Explorer": "explorers.widgets",
     "TwoStep": "curves.two_step",
-    "Screening": "prediction.screening",
+    "Screening": "cleaning.screening",
     "CrossVariogram": "multivariate.variograms",
     "EstimateSummary": "fhdgm.intervals",
     "CorrelationTest": "inference.correlation",

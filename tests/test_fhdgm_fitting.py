@@ -12,9 +12,9 @@ from numpy.testing import assert_allclose
 from space_time import simulated, simulation_model
 
 import spfda as sf
+from spfda.distributions.predictive import Predictive
 from spfda.fhdgm import estimates
-from spfda.prediction.bands import Bands
-from spfda.prediction.probabilistic import with_bands
+from spfda.prediction.averages import with_predictive
 
 PLACE = {"x": 0.5, "y": 0.5, "w": 1.0}
 
@@ -111,7 +111,7 @@ def test_transforms_are_undone(data, fitted):
     logged = simulation_model(LATENT, log=True, standardize=True).fit(data.assign(value=np.exp(data.value)))
     assert logged.loglik_ == pytest.approx(fitted.loglik_ - data.value.sum().item(), abs=1e-3)
     ours, logs = logged.predict(PLACE), fitted.predict(PLACE)
-    textbook = with_bands(fitted, Bands()).predict(PLACE)
+    textbook = with_predictive(fitted, Predictive()).predict(PLACE)
     assert_allclose(ours.prediction, np.exp(logs.prediction + textbook.sd**2 / 2), rtol=3e-3)
     assert_allclose(ours.upper, np.exp(logs.upper), rtol=3e-3)
 

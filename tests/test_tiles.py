@@ -10,7 +10,7 @@ import spfda as sf
 from spfda.core import work
 from spfda.core.geometry import Space
 from spfda.dependence.pairs import Network
-from spfda.prediction.tiles import TiledSolver, Tiles
+from spfda.solvers.tiles import TiledSolver, Tiles
 
 MODEL = sf.Exponential(sill=0.8, range=0.3, nugget=0.2)
 
