@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['ByPlace', 'ByLevel', 'by_column']
 
-# %% ../../nbs/source/07_distributions/405_error_scales.ipynb #294e7ec1
-from dataclasses import dataclass, replace
+# %% ../../nbs/source/07_distributions/405_error_scales.ipynb #e2ab99bd
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -19,15 +19,45 @@ def _loss(factor: np.ndarray, total: np.ndarray, count: np.ndarray) -> float:
     """The score of a `factor`, for `count` errors whose sizes add up to `total`."""
     return float(np.sum(count * np.log(factor) + total / factor))
 
-# %% ../../nbs/source/07_distributions/405_error_scales.ipynb #d20ed622
+# %% ../../nbs/source/07_distributions/405_error_scales.ipynb #8805579b
+_LEAST_WEIGHT = 1e-12  # so that neighbours that are all equally far count equally
+
+
 def _neighbour_sums(distance: np.ndarray, total: np.ndarray, count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Σ w A and Σ w N, given each place's neighbours in a row, the farthest last."""
-    weights = (1 - (distance / np.maximum(distance[:, -1:], 1e-300)) ** 2) ** 2 + 1e-12
-    total, count = np.einsum("ik,ik->i", weights, total), np.einsum("ik,ik->i", weights, count)
-    boost = np.where(total > count, np.maximum(distance.shape[1] / 3 / weights.sum(axis=1), 1), 1)
+    farthest = distance[:, -1:]
+    relative = np.divide(distance, farthest, out=np.zeros(distance.shape), where=farthest > 0)
+    weights = (1 - relative**2) ** 2 + _LEAST_WEIGHT
+    total = np.einsum("ik,ik->i", weights, total)
+    count = np.einsum("ik,ik->i", weights, count)
+    within_a_network = distance.shape[1] / 3
+    boost = np.maximum(within_a_network / weights.sum(axis=1), 1)
+    boost = np.where(total > count, boost, 1)
     return boost * total, boost * count
 
+# %% ../../nbs/source/07_distributions/405_error_scales.ipynb #38f0bf2f
+_NEIGHBOURS = (12, 24, 48)  # the choices of k
+_PLACE_SHRINKAGES = (0.25, 1.0, 4.0)  # and of κ
+_LEAST_GAIN = 0.5  # of log-likelihood, which one useless parameter gains on average
+_SAME_DISTANCE = 1e-9  # the relative difference that rounding may make
 
+
+def _held_out_factors(positions: np.ndarray, total: np.ndarray, count: np.ndarray) -> dict[tuple, np.ndarray]:
+    """For each choice of k and κ, the factor at each site without that site and its nearest neighbour."""
+    sites = len(positions)
+    distance, near = KDTree(positions).query(positions, k=min(max(_NEIGHBOURS) + 2, sites))
+    beyond_nearest = distance > distance[:, 1:2] + _SAME_DISTANCE * distance[:, -1:]
+    totals = total[near] * beyond_nearest
+    counts = count[near] * beyond_nearest
+    factors = {}
+    for k in sorted({min(k, sites - 2) for k in _NEIGHBOURS}):
+        used = slice(2, k + 2)
+        near_total, near_count = _neighbour_sums(distance[:, used], totals[:, used], counts[:, used])
+        for shrinkage in _PLACE_SHRINKAGES:
+            factors[k, shrinkage] = (near_total + shrinkage) / (near_count + shrinkage)
+    return factors
+
+# %% ../../nbs/source/07_distributions/405_error_scales.ipynb #e369661a
 @dataclass(frozen=True, eq=False)
 class ByPlace:
     """A factor from the `total` and `count` of the errors at the nearest `neighbours` of these `positions`."""
@@ -42,21 +72,15 @@ class ByPlace:
     def of(cls, positions: np.ndarray, sizes: np.ndarray, seen: np.ndarray) -> tuple["ByPlace", np.ndarray]:
         """The factor for these `sizes` of errors (site × column), and its value at each site without that site."""
         record = seen.sum(axis=1).mean()
-        flat = cls(positions, sizes.sum(axis=1) / record, seen.sum(axis=1) / record)
-        best, factor = flat, np.ones(len(positions))
-        least = _loss(factor, flat.total, flat.count) - 0.5
-        distance, near = KDTree(positions).query(positions, k=min(50, len(positions)))
-        # The nearest neighbour is skipped too: two close stations predict each other, and share one error.
-        others = distance > distance[:, 1:2] + 1e-9 * distance[:, -1:]
-        for k in sorted({min(k, len(positions) - 2) for k in (12, 24, 48)}):
-            total, count = _neighbour_sums(
-                *(each[:, 2 : k + 2] for each in (distance, flat.total[near] * others, flat.count[near] * others))
-            )
-            for shrinkage in (0.25, 1.0, 4.0):
-                trial = (total + shrinkage) / (count + shrinkage)
-                if (loss := _loss(trial, flat.total, flat.count)) < least:
-                    best, factor, least = replace(flat, neighbours=k, shrinkage=shrinkage), trial, loss
-        return best, factor
+        total = sizes.sum(axis=1) / record
+        count = seen.sum(axis=1) / record
+        factors = _held_out_factors(positions, total, count)
+        losses = {choice: _loss(factor, total, count) for choice, factor in factors.items()}
+        best = min(losses, key=losses.__getitem__)
+        no_factor = np.ones(len(positions))
+        if losses[best] < _loss(no_factor, total, count) - _LEAST_GAIN:
+            return cls(positions, total, count, *best), factors[best]
+        return cls(positions, total, count), no_factor
 
     def __call__(self, positions: np.ndarray) -> np.ndarray:
         if not self.neighbours:
@@ -65,16 +89,30 @@ class ByPlace:
         total, count = _neighbour_sums(distance, self.total[near], self.count[near])
         return (total + self.shrinkage) / (count + self.shrinkage)
 
-# %% ../../nbs/source/07_distributions/405_error_scales.ipynb #825b02ae
+# %% ../../nbs/source/07_distributions/405_error_scales.ipynb #5fa4985c
+_SCORING_STEPS = 8  # of Fisher's method
+_LONGEST_STEP = 0.5  # in log f, for one standard deviation of a level
+
+
 def _shrunk_slopes(x: np.ndarray, sizes: np.ndarray, site: np.ndarray) -> np.ndarray:
+    """The slopes of log f on the standardised levels `x`, which have a row for each of the `sizes`."""
     design = np.column_stack([np.ones(len(x)), x])
-    inverse, beta = np.linalg.inv(design.T @ design + np.eye(design.shape[1])), np.zeros(design.shape[1])
-    for _ in range(8):
+    terms = design.shape[1]
+    inverse = np.linalg.inv(design.T @ design + np.eye(terms))
+    beta = np.zeros(terms)
+    for _ in range(_SCORING_STEPS):
         excess = sizes * np.exp(-design @ beta) - 1
-        beta += (inverse @ (excess @ design - beta)).clip(-0.5, 0.5)
-    by_site = np.array([np.bincount(site, excess * column) for column in design.T])
-    variance = np.sum((inverse @ by_site) ** 2, axis=1)
-    return (beta**3 / (beta**2 + 2 * variance + 1e-300))[1:]
+        step = inverse @ (excess @ design - beta)
+        beta += step.clip(-_LONGEST_STEP, _LONGEST_STEP)
+    score_by_site = np.array([np.bincount(site, excess * column) for column in design.T])
+    variance = np.sum((inverse @ score_by_site) ** 2, axis=1)
+    shrunk = np.divide(beta**3, beta**2 + 2 * variance, out=np.zeros(terms), where=beta != 0)
+    return shrunk[1:]
+
+# %% ../../nbs/source/07_distributions/405_error_scales.ipynb #1a3948e9
+_MOST_ERRORS = 50_000  # a sample of so many gives two slopes precisely enough
+_SEEN_LEVELS = (0.002, 0.998)  # the quantiles beyond which the factor is constant
+_CONSTANT_LEVEL = 1e-9  # the relative spread that rounding may make
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,44 +128,68 @@ class ByLevel:
     def of(cls, levels: list[np.ndarray], sizes: np.ndarray, seen: np.ndarray) -> "ByLevel":
         """The factor for these `sizes` of errors (site × column), made at these `levels`."""
         cells = np.flatnonzero(seen)
-        cells = cells[np.random.default_rng(0).integers(len(cells), size=50_000)] if len(cells) > 50_000 else cells
-        x = np.column_stack([each.ravel()[cells] for each in levels])
-        low, high = np.quantile(x, [0.002, 0.998], axis=0)
+        if len(cells) > _MOST_ERRORS:
+            cells = cells[np.random.default_rng(0).integers(len(cells), size=_MOST_ERRORS)]
+        x = np.column_stack([level.ravel()[cells] for level in levels])
+        low, high = np.quantile(x, _SEEN_LEVELS, axis=0)
         x = x.clip(low, high)
-        spread = np.where(x.std(axis=0) > 1e-9 * np.abs(x).max(), x.std(axis=0), np.inf)
-        slopes = _shrunk_slopes((x - x.mean(axis=0)) / spread, sizes.ravel()[cells], cells // seen.shape[1]) / spread
-        return cls(slopes, low, high, -float(x.mean(axis=0) @ slopes))
+        mean = x.mean(axis=0)
+        spread = x.std(axis=0)
+        spread[spread <= _CONSTANT_LEVEL * np.abs(x).max()] = np.inf
+        site = cells // seen.shape[1]
+        slopes = _shrunk_slopes((x - mean) / spread, sizes.ravel()[cells], site) / spread
+        return cls(slopes, low, high, -float(mean @ slopes))
 
     def __call__(self, levels: list[np.ndarray]) -> np.ndarray:
         terms = zip(levels, self.slopes, self.low, self.high, strict=True)
-        return np.exp(sum(slope * level.clip(low, high) for level, slope, low, high in terms) + self.intercept)
+        log_factor = sum(slope * level.clip(low, high) for level, slope, low, high in terms)
+        return np.exp(log_factor + self.intercept)
 
-# %% ../../nbs/source/07_distributions/405_error_scales.ipynb #894d5f09
+# %% ../../nbs/source/07_distributions/405_error_scales.ipynb #be6127a7
+_WIDTHS = (81, 27, 9, 3, 1)
+_FEW_ERRORS = 8  # a window with n errors gets 8/n more imaginary ones
+
+
 def _window_sums(values: np.ndarray, width: int) -> np.ndarray:
-    return np.maximum(width * uniform_filter1d(values, width, mode="constant"), 0) if width > 1 else values
+    """The sums of `values`, which are not negative, in a moving window along each row."""
+    if width == 1:
+        return values
+    return np.maximum(width * uniform_filter1d(values, width, mode="constant"), 0)
 
 
-def _shrunk(total: np.ndarray, count: np.ndarray, shrinkage: float) -> np.ndarray:
-    imaginary = shrinkage + 8 / np.maximum(count, 1)  # two or three stations predict each other, and agree by chance
+def _shrunk_mean(total: np.ndarray, count: np.ndarray, shrinkage: float) -> np.ndarray:
+    imaginary = shrinkage + _FEW_ERRORS / np.maximum(count, 1)
     return (total + imaginary) / (count + imaginary)
+
+# %% ../../nbs/source/07_distributions/405_error_scales.ipynb #a6b2e42a
+_WINDOW_SHRINKAGES = np.array([0.5, 2, 6, 20, 60])  # the choices, for a window of one column
+_JUDGED_SITES = 200
+_JUDGED_ERRORS = 25_000
 
 
 def by_column(sizes: np.ndarray, seen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A factor for each column of these `sizes` of errors, and its value for each site without that site."""
-    seen, columns = seen.astype(float), sizes.shape[1]
-    factor, unseen = np.ones(columns), np.ones(sizes.shape)
-    judged = np.ix_(evenly(len(sizes), 200), evenly(columns, max(25_000 // len(sizes), 125)))
-    for width in (width for width in (81, 27, 9, 3, 1) if width < columns):
-        left = sizes / unseen
-        own = [_window_sums(each, width) for each in (left, seen)]
-        total, count = (each.sum(axis=0) for each in own)
-        others = [whole[judged[1]] - each[judged] for whole, each in zip((total, count), own, strict=True)]
-        options = {
-            shrinkage: _loss(_shrunk(others[0], others[1], shrinkage), left[judged], seen[judged])
-            for shrinkage in np.sqrt(width) * np.array([0.5, 2, 6, 20, 60])
-        }
-        shrinkage = min(options, key=options.__getitem__)
-        if options[shrinkage] < left[judged].sum():
-            factor *= _shrunk(total, count, shrinkage)
-            unseen *= _shrunk(total - own[0], count - own[1], shrinkage)
-    return factor, unseen
+    sites, columns = sizes.shape
+    counts = seen.astype(float)
+    factor = np.ones(columns)
+    held_out_factor = np.ones(sizes.shape)
+    judged_columns = evenly(columns, _JUDGED_ERRORS // min(sites, _JUDGED_SITES))
+    judged = np.ix_(evenly(sites, _JUDGED_SITES), judged_columns)
+    for width in _WIDTHS:
+        if width >= columns:
+            continue
+        left = sizes / held_out_factor
+        own_total = _window_sums(left, width)
+        own_count = _window_sums(counts, width)
+        total = own_total.sum(axis=0)
+        count = own_count.sum(axis=0)
+        others_total = total[judged_columns] - own_total[judged]
+        others_count = count[judged_columns] - own_count[judged]
+        losses = {}
+        for shrinkage in np.sqrt(width) * _WINDOW_SHRINKAGES:
+            losses[shrinkage] = _loss(_shrunk_mean(others_total, others_count, shrinkage), left[judged], counts[judged])
+        best = min(losses, key=losses.__getitem__)
+        if losses[best] < left[judged].sum():  # which is the loss of a factor of one
+            factor *= _shrunk_mean(total, count, best)
+            held_out_factor *= _shrunk_mean(total - own_total, count - own_count, best)
+    return factor, held_out_factor

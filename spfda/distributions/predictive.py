@@ -27,7 +27,7 @@ from spfda.distributions.marginals import (
 from .moments import Moments
 from ..prediction.results import as_dataset, describe
 
-# %% ../../nbs/source/07_distributions/415_predictive.ipynb #f3a70a23
+# %% ../../nbs/source/07_distributions/415_predictive.ipynb #cee9395e
 @dataclass(frozen=True, eq=False)
 class Predictive:
     """The `bounds` of a model's values, and the `calibration` of its errors. By default, the textbook's bands."""
@@ -51,7 +51,9 @@ class Predictive:
 
     def limits(self, log: bool) -> Bounds:
         """The bounds on the model's scale."""
-        low, high = (float(np.log(end)) if end > 0 else -np.inf for end in self.bounds) if log else self.bounds
+        if not log:
+            return self.bounds
+        low, high = (float(np.log(end)) if end > 0 else -np.inf for end in self.bounds)
         return low, high
 
     def centred(self, textbook: Moments) -> Moments:
@@ -62,7 +64,8 @@ class Predictive:
 
     def distribution(self, textbook: Moments) -> Distribution:
         """The predictive distribution of each value."""
-        centred, sd = self.centred(textbook), np.sqrt(textbook.variance)
+        centred = self.centred(textbook)
+        sd = np.sqrt(textbook.variance)
         if self.calibration is None:
             return self.around(centred.mean, sd, sd, textbook.log)
         return self.around(centred.mean, self.calibration.scale(centred), sd, textbook.log)
@@ -113,7 +116,7 @@ def crps(distribution: Distribution, values: np.ndarray) -> np.ndarray:
         score += 2 * weight * ((excess > 0) - ndtr(z)) * excess
     return score
 
-# %% ../../nbs/source/07_distributions/415_predictive.ipynb #d8cb84b8
+# %% ../../nbs/source/07_distributions/415_predictive.ipynb #cf670c09
 def with_pit_and_crps(
     field: xr.Dataset, obs: xr.DataArray, log: bool = False, bounds: Bounds = NO_BOUNDS
 ) -> xr.Dataset:
@@ -125,12 +128,12 @@ def with_pit_and_crps(
 
 def judged(distribution: Distribution, obs: xr.DataArray) -> xr.Dataset:
     """The predictions of the observations `obs`, with the `pit` and the `crps` of each."""
-    values, bare = obs.values.reshape(distribution.centre.shape), obs.drop_attrs(deep=False)
     found = {name: of(distribution) for name, of in WITH_BAND.items()}
-    found |= {"pit": pit(distribution, values), "crps": crps(distribution, values)}
-    return as_dataset(
-        {
-            name: bare.copy(data=each.reshape(obs.shape)).assign_attrs(describe(obs, name))
-            for name, each in found.items()
-        }
-    )
+    values = obs.values.reshape(found["prediction"].shape)
+    found["pit"] = pit(distribution, values)
+    found["crps"] = crps(distribution, values)
+    bare = obs.drop_attrs(deep=False)
+    arrays = {}
+    for name, each in found.items():
+        arrays[name] = bare.copy(data=each.reshape(obs.shape)).assign_attrs(describe(obs, name))
+    return as_dataset(arrays)

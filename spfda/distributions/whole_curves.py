@@ -13,7 +13,13 @@ import numpy as np
 from ..core.observations import BAND_WIDTH
 from ..core.work import chunks
 
-# %% ../../nbs/source/07_distributions/416_whole_curves.ipynb #82f1c009
+# %% ../../nbs/source/07_distributions/416_whole_curves.ipynb #ac5ff730
+_FEWEST_CURVES = 2000  # that are simulated for a critical value
+_MOST_CURVES = 20_000
+_SIMULATED_VALUES = 2**24  # between those limits, the curves have so many values in all
+_VALUES_AT_ONCE = 2**20
+
+
 @dataclass(frozen=True, eq=False)
 class CurveErrors:
     """Errors that are the rows of `shared` with independent unit amplitudes, plus noise of the variance `own`."""
@@ -23,15 +29,20 @@ class CurveErrors:
 
     def standardised(self) -> tuple[np.ndarray, np.ndarray]:
         """The shared curves and the sd of the noise, for errors of variance one."""
-        sd = np.sqrt(np.sum(self.shared**2, axis=0) + self.own) + 1e-300
+        sd = np.sqrt(np.sum(self.shared**2, axis=0) + self.own)
+        sd = np.where(sd > 0, sd, 1)  # a point without an error keeps none
         return self.shared / sd, np.sqrt(self.own) / sd
 
     def critical_value(self) -> float:
         """The c that all standardised errors stay within, 95% of the time. It is simulated, with a fixed seed."""
-        (shared, own), rng, largest = self.standardised(), np.random.default_rng(0), []
-        if len(own) == 1:
+        shared, own = self.standardised()
+        points = len(own)
+        if points == 1:
             return BAND_WIDTH
-        for few in chunks(int(np.clip(2**24 // len(own), 2000, 20_000)), 2**20 // max(shared.shape)):
+        rng = np.random.default_rng(0)
+        curves = int(np.clip(_SIMULATED_VALUES // points, _FEWEST_CURVES, _MOST_CURVES))
+        largest = []
+        for few in chunks(curves, _VALUES_AT_ONCE // max(shared.shape)):
             errors = rng.standard_normal((few.stop - few.start, len(shared))) @ shared
             if own.any():
                 errors += own * rng.standard_normal(errors.shape)
