@@ -5,28 +5,36 @@
 # %% auto #0
 __all__ = ['contributions', 'inverse_information', 'information']
 
-# %% ../../nbs/source/13_fhdgm/605_information.ipynb #5540b0b7
+# %% ../../nbs/source/13_fhdgm/605_information.ipynb #256747ab
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..core.work import chunks, in_parallel, serial_blas, with_progress
-from .expectation import Panel, Parameters
+from .expectation import Panel, Parameters, data_blocks, project
 from .smoother import by_coefficient, by_site, invert, repeats, settled
 
-# %% ../../nbs/source/13_fhdgm/605_information.ipynb #0dc8d397
+# %% ../../nbs/source/13_fhdgm/605_information.ipynb #bc36474c
+_DIFFERENCE = 1e-5  # in the log range; near the cube root of the rounding error, the best for a central difference
+
+
 def _innovations(panel: Panel, parameters: Parameters) -> tuple[np.ndarray, np.ndarray]:
     """The blocks of the innovations' covariance (p × n × n), and their derivatives in each parameter."""
-    p, each = len(parameters.g), np.arange(len(parameters.g))
-    below, blocks, above = (
-        parameters.v[:, None, None] * panel.correlations(parameters.range * np.exp(step)) for step in (-1e-5, 0, 1e-5)
-    )
-    slopes = np.zeros((len(parameters.vector), *blocks.shape))
-    slopes[p + each, each], slopes[2 * p + each, each] = blocks, (above - below) / 2e-5
-    return blocks, slopes
 
+    def with_ranges_times(factor: float) -> np.ndarray:
+        return parameters.v[:, None, None] * panel.correlations(parameters.range * factor)
 
+    blocks = with_ranges_times(1)
+    difference = with_ranges_times(np.exp(_DIFFERENCE)) - with_ranges_times(np.exp(-_DIFFERENCE))
+    p = len(parameters.g)
+    j = np.arange(p)
+    d_blocks = np.zeros((len(parameters.vector), *blocks.shape))
+    d_blocks[p + j, j] = blocks
+    d_blocks[2 * p + j, j] = difference / (2 * _DIFFERENCE)
+    return blocks, d_blocks
+
+# %% ../../nbs/source/13_fhdgm/605_information.ipynb #02dc600d
 def _from_blocks(blocks: np.ndarray, view: Callable[[np.ndarray, int], np.ndarray], p: int) -> np.ndarray:
     """Matrices over states that are zero outside the `blocks` of a `view`."""
     size = blocks.shape[-3] * blocks.shape[-1]
@@ -34,110 +42,171 @@ def _from_blocks(blocks: np.ndarray, view: Callable[[np.ndarray, int], np.ndarra
     view(matrices, p)[...] = blocks
     return matrices
 
-# %% ../../nbs/source/13_fhdgm/605_information.ipynb #781c9ffe
+
+def _first_forecast(g: np.ndarray, innovations: np.ndarray, d_innovations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """P at the first time, and its derivatives."""
+    p = len(g)
+    inflation = 1 / (1 - g**2)[:, None, None]
+    blocks = inflation * innovations
+    d_blocks = inflation * d_innovations
+    d_blocks[range(p), range(p)] = 2 * g[:, None, None] * blocks
+    return _from_blocks(blocks, by_coefficient, p), _from_blocks(d_blocks, by_coefficient, p)
+
+# %% ../../nbs/source/13_fhdgm/605_information.ipynb #97c4db26
 @dataclass(frozen=True, eq=False)
 class _Update:
-    """P̄, A and H at one time, the derivatives of P̄, and the trace term of the information."""
+    """The filter's matrices at one time."""
 
-    covariance: np.ndarray
-    keep: np.ndarray
+    covariance: np.ndarray  # P̄
+    d_covariance: np.ndarray
+    a: np.ndarray
     h: np.ndarray
-    slopes: np.ndarray
-    traces: np.ndarray
+    traces: np.ndarray  # the trace term of the information
 
-# %% ../../nbs/source/13_fhdgm/605_information.ipynb #d4d7fbf2
-def _see(
-    panel: Panel, rows: np.ndarray, weights: np.ndarray, blocks: np.ndarray, forecast: np.ndarray, slopes: np.ndarray
+# %% ../../nbs/source/13_fhdgm/605_information.ipynb #8c6b7b04
+def _traces_with(matrices: np.ndarray, j_noise: np.ndarray) -> np.ndarray:
+    """The trace of each of the symmetric `matrices` times each J_k, which is given by its blocks."""
+    p = j_noise.shape[-1]
+    return np.einsum("aijk,bijk->ab", by_site(matrices, p), j_noise)
+
+
+def _sum_over_measurements(panel: Panel, rows: np.ndarray, weights: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+    """Σ ψψᵀ(1 - 2 leverage) over the measurements in `rows`."""
+    p = panel.phi.shape[1]
+    point = panel.point[rows]
+    at_own_site = by_site(covariance, p)[panel.node[rows]].reshape(-1, p * p)
+    leverage = weights[point] * np.sum(at_own_site * panel.phi_phi[point], axis=1)
+    return panel.psi[point].T * (1 - 2 * leverage) @ panel.psi[point]
+
+# %% ../../nbs/source/13_fhdgm/605_information.ipynb #a7153d78
+def _update(
+    panel: Panel,
+    rows: np.ndarray,
+    weights: np.ndarray,
+    blocks: np.ndarray,
+    forecast: np.ndarray,
+    d_forecast: np.ndarray,
 ) -> _Update:
-    """`rows` are this time's measurements, and `blocks` hold J and then each J_k."""
-    p, count, noise = panel.phi.shape[1], len(slopes), slice(1 - len(blocks), None)
+    """Take in the measurements in `rows`, whose `blocks` hold J and then each J_k."""
+    p = panel.phi.shape[1]
     j = _from_blocks(blocks, by_site, p)
     with serial_blas():
         covariance = invert(invert(forecast) + j[0])
-    keep = np.eye(len(forecast)) - covariance @ j[0]
-    h = j[0] @ keep
-    kept, added, weighted = keep @ slopes @ keep.T, covariance @ j[1:] @ covariance, h @ slopes
+    a = np.eye(len(forecast)) - covariance @ j[0]
+    h = j[0] @ a
+    d_covariance = a @ d_forecast @ a.T
+    through_noise = covariance @ j[1:] @ covariance
 
-    traces = weighted.reshape(count, -1) @ weighted.mT.reshape(count, -1).T
-    mixed = np.einsum("aijk,bijk->ab", by_site(kept, p), blocks[1:])
+    noise = slice(3 * p, None)
+    weighted = h @ d_forecast
+    traces = weighted.reshape(len(weighted), -1) @ weighted.mT.reshape(len(weighted), -1).T
+    mixed = _traces_with(d_covariance, blocks[1:])
     traces[:, noise] += mixed
     traces[noise] += mixed.T
-    point = panel.point[rows]
-    leverage = weights[point] * np.sum(
-        by_site(covariance, p)[panel.node[rows]].reshape(-1, p * p) * panel.phi_phi[point], 1
-    )
-    traces[noise, noise] += panel.psi[point].T * (1 - 2 * leverage) @ panel.psi[point]
-    traces[noise, noise] += np.einsum("aijk,bijk->ab", by_site(added, p), blocks[1:])
-    kept[noise] += added
-    return _Update(covariance, keep, h, kept, traces / 2)
+    traces[noise, noise] += _sum_over_measurements(panel, rows, weights, covariance)
+    traces[noise, noise] += _traces_with(through_noise, blocks[1:])
+    d_covariance[noise] += through_noise
+    return _Update(covariance, d_covariance, a, h, traces / 2)
 
-# %% ../../nbs/source/13_fhdgm/605_information.ipynb #fb2046a8
-def _step_on(
-    update: _Update, g: np.ndarray, innovations: tuple[np.ndarray, np.ndarray]
+# %% ../../nbs/source/13_fhdgm/605_information.ipynb #d7e54ae4
+def _next_forecast(
+    update: _Update, g: np.ndarray, innovations: np.ndarray, d_innovations: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The next P = gP̄g + innovations, and its derivatives."""
-    p, n = len(g), len(update.covariance) // len(g)
-    decay = np.outer(np.repeat(g, n), np.repeat(g, n))
-    forecast, slopes = decay * update.covariance, decay * update.slopes
-    by_coefficient(forecast, p)[...] += innovations[0]
-    by_coefficient(slopes, p)[...] += innovations[1]
-    for k, rows in enumerate(chunks(p * n, n)):
-        change = (1 - g[k] ** 2) * update.covariance[rows] * np.repeat(g, n)
-        slopes[k, rows] += change
-        slopes[k, :, rows] += change.T
-    return forecast, slopes
+    """P at the next time, and its derivatives."""
+    p, n, _ = innovations.shape
+    g_by_state = np.repeat(g, n)
+    decay = np.outer(g_by_state, g_by_state)
+    forecast = decay * update.covariance
+    by_coefficient(forecast, p)[...] += innovations
+    d_forecast = decay * update.d_covariance
+    by_coefficient(d_forecast, p)[...] += d_innovations
+    for j, own in enumerate(chunks(p * n, n)):
+        through_g = (1 - g[j] ** 2) * update.covariance[own] * g_by_state
+        d_forecast[j, own] += through_g
+        d_forecast[j, :, own] += through_g.T
+    return forecast, d_forecast
 
-# %% ../../nbs/source/13_fhdgm/605_information.ipynb #029aef57
+# %% ../../nbs/source/13_fhdgm/605_information.ipynb #5a825492
+def _next_mean(
+    update: _Update,
+    g: np.ndarray,
+    blocks: np.ndarray,
+    right: np.ndarray,
+    d_forecast: np.ndarray,
+    mean: np.ndarray,
+    d_mean: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """m at the next time, and its derivatives. The columns of `right` are b and then each b_k."""
+    _, n, p, _ = blocks.shape
+    updated = update.a @ mean + update.covariance @ right[:, 0]
+    fitted = blocks @ updated.reshape(p, n).T[..., None]
+    residuals = right.T - fitted.transpose(0, 2, 1, 3).reshape(-1, p * n)
+    d_updated = (d_mean + d_forecast @ residuals[0]) @ update.a.T
+    d_updated[3 * p :] -= residuals[1:] @ update.covariance
+
+    g_by_state = np.repeat(g, n)
+    d_next = d_updated * g_by_state
+    d_next[:p] += np.repeat(np.diag(1 - g**2), n, axis=1) * updated
+    return g_by_state * updated, d_next
+
+# %% ../../nbs/source/13_fhdgm/605_information.ipynb #a6790856
+def _data_by_time(panel: Panel, weights: np.ndarray) -> tuple[list[np.ndarray], np.ndarray, np.ndarray]:
+    """For each time: the rows of its measurements, the blocks of J and each J_k, and b and each b_k."""
+    order = np.argsort(panel.profiles.step, kind="stable")
+    rows = np.split(order, np.searchsorted(panel.profiles.step[order], np.arange(1, panel.steps)))
+    all_weights = weights[:, None] * np.column_stack([np.ones(len(weights)), panel.psi])
+    blocks = np.stack([data_blocks(panel, column) for column in all_weights.T], axis=1)
+    return rows, blocks, project(panel, panel.data[-1], all_weights)
+
+# %% ../../nbs/source/13_fhdgm/605_information.ipynb #ef9ed73b
 def contributions(panel: Panel, parameters: Parameters) -> Iterator[np.ndarray]:
     """Each time's share of the information matrix. The `panel` holds residuals, without covariates."""
-    p, n, weights = len(parameters.g), len(panel.nodes), panel.weights(parameters)
-    tables = weights[:, None] * np.column_stack([np.ones(len(weights)), panel.psi])
-    right, blocks = panel.project(panel.data[-1], tables), np.stack([panel.blocks(w) for w in tables.T], axis=1)
-    order = np.argsort(panel.profiles.step, kind="stable")
-    rows_at = np.split(order, np.searchsorted(panel.profiles.step[order], np.arange(1, panel.steps)))
+    weights = panel.weights(parameters)
+    rows, blocks, right = _data_by_time(panel, weights)
+    innovations, d_innovations = _innovations(panel, parameters)
+    forecast, d_forecast = _first_forecast(parameters.g, innovations, d_innovations)
+    mean = np.zeros(len(forecast))
+    d_mean = np.zeros((len(d_forecast), len(forecast)))
+    steady = False
+    for t, repeated in enumerate(repeats(blocks)):
+        if not (steady and repeated):
+            update = _update(panel, rows[t], weights, blocks[t], forecast, d_forecast)
+            following, d_following = _next_forecast(update, parameters.g, innovations, d_innovations)
+            steady = settled(following, forecast)
+        yield update.traces + d_mean @ update.h @ d_mean.T
+        mean, d_mean = _next_mean(update, parameters.g, blocks[t], right[t], d_forecast, mean, d_mean)
+        forecast = following
+        d_forecast = d_following
 
-    innovations, stationary = _innovations(panel, parameters), 1 / (1 - parameters.g**2)[:, None, None]
-    first, first_slopes = (stationary * each for each in innovations)
-    first_slopes[range(p), range(p)] = 2 * parameters.g[:, None, None] * first
-    forecast, slopes = _from_blocks(first, by_coefficient, p), _from_blocks(first_slopes, by_coefficient, p)
-    g, mean, mean_slopes = np.repeat(parameters.g, n), np.zeros(p * n), np.zeros((len(slopes), p * n))
-    g_slopes, steady = np.repeat(np.diag(1 - parameters.g**2), n, axis=1), False
+# %% ../../nbs/source/13_fhdgm/605_information.ipynb #d512533b
+_LEAST_INFORMATION = 1e-12  # below this, an eigenvalue of a matrix with a unit diagonal is mostly rounding error
 
-    for t, same in enumerate(repeats(blocks)):
-        if not (steady and same):
-            update = _see(panel, rows_at[t], weights, blocks[t], forecast, slopes)
-            following = _step_on(update, parameters.g, innovations)
-            steady = settled(following[0], forecast)
-        yield update.traces + mean_slopes @ update.h @ mean_slopes.T
 
-        mean = update.keep @ mean + update.covariance @ right[t, :, 0]
-        left_over = right[t].T - (blocks[t] @ mean.reshape(p, n).T[..., None]).transpose(0, 2, 1, 3).reshape(-1, p * n)
-        mean_slopes = (mean_slopes + slopes @ left_over[0]) @ update.keep.T
-        mean_slopes[3 * p :] -= left_over[1:] @ update.covariance
-        mean_slopes *= g
-        mean_slopes[:p] += g_slopes * mean
-        mean, (forecast, slopes) = g * mean, following
-
-# %% ../../nbs/source/13_fhdgm/605_information.ipynb #5ac2e106
 def inverse_information(information: np.ndarray) -> np.ndarray:
     """The inverse of `information`. What the data say nothing about gets a huge variance, not an error."""
-    scale = np.sqrt(np.maximum(information.diagonal(), 1e-12))
-    values, vectors = np.linalg.eigh(information / np.outer(scale, scale))
-    return vectors / np.maximum(values, 1e-12) @ vectors.T / np.outer(scale, scale)
+    root_diagonal = np.sqrt(np.maximum(information.diagonal(), _LEAST_INFORMATION))
+    scale = np.outer(root_diagonal, root_diagonal)
+    values, vectors = np.linalg.eigh(information / scale)
+    return vectors / np.maximum(values, _LEAST_INFORMATION) @ vectors.T / scale
 
-
+# %% ../../nbs/source/13_fhdgm/605_information.ipynb #aaed9cb4
 def _accumulate(shares: Iterable[np.ndarray], steps: int, truncation: float | None) -> np.ndarray:
-    total, before = np.zeros(()), np.zeros(())
+    """The sum of the `shares` of so many `steps`, or of the first ones scaled up, with δ as `truncation`."""
+    total = np.zeros(())
+    before = np.zeros(())
     for t, share in enumerate(shares, start=1):
         total = total + share
-        if truncation is not None and share.any() and (total.diagonal() > 0).all():
-            covariance = inverse_information(total * steps / t)
-            if np.linalg.norm(covariance - before) <= truncation * np.linalg.norm(covariance):
-                break
-            before = covariance
+        if truncation is None:
+            continue
+        if not (share.any() and (total.diagonal() > 0).all()):  # a time without data is no sign of convergence
+            continue
+        covariance = inverse_information(total * steps / t)
+        if np.linalg.norm(covariance - before) <= truncation * np.linalg.norm(covariance):
+            break
+        before = covariance
     return total * steps / t
 
-
+# %% ../../nbs/source/13_fhdgm/605_information.ipynb #0eb5b46b
 def information(
     panels: Sequence[Panel], parameters: Parameters, truncation: float | None, progress: bool
 ) -> np.ndarray:

@@ -22,20 +22,57 @@ from ..core.places import Places, plain_labels
 from ..core.work import require_memory
 from ..curves.expansion import Curves
 
-# %% ../../nbs/source/13_fhdgm/601_profiles.ipynb #1eaed680
-def _ticks(times: np.ndarray, unit: str) -> np.ndarray:
-    return times.astype(float) if unit == "number" else times.astype(f"{times.dtype.kind}8[{unit}]").astype(np.int64)
+# %% ../../nbs/source/13_fhdgm/601_profiles.ipynb #b7624418
+_MID_MONTH = range(14, 18)  # the days on which climate archives stamp a monthly mean
 
 
+def _are_monthly(times: np.ndarray) -> bool:
+    """Whether dates stand for whole months."""
+    dates = pd.DatetimeIndex(times)
+    months = pd.Index(times.astype("datetime64[M]"))
+    if dates.day.isin(_MID_MONTH).all() and not months.has_duplicates:
+        return True
+    same_day = dates.day.nunique() == 1 or dates.is_month_end.all()
+    same_hour = len(set(dates.time)) == 1
+    return same_day and same_hour
+
+# %% ../../nbs/source/13_fhdgm/601_profiles.ipynb #b4d2e2cb
 def _unit_of(times: np.ndarray) -> str:
+    """What the `times` are counted in: months ("M"), microseconds ("us") or plain numbers."""
     if times.dtype.kind not in "iufMm" or pd.isna(times).any():
         raise ValueError(f"time must hold numbers or dates, none of them missing, not {listing(times, 3)}.")
-    if times.dtype.kind != "M":
-        return "us" if times.dtype.kind == "m" else "number"
-    dates = pd.DatetimeIndex(times)
-    same_day = dates.day.nunique() == 1 or dates.is_month_end.all()
-    mid_month = dates.day.isin(range(14, 18)).all() and not pd.Index(_ticks(times, "M")).has_duplicates
-    return "M" if mid_month or (same_day and len(set(dates.time)) == 1) else "us"
+    if times.dtype.kind in "iuf":
+        return "number"
+    if times.dtype.kind == "M" and _are_monthly(times):
+        return "M"
+    return "us"
+
+
+def _ticks(times: np.ndarray, unit: str) -> np.ndarray:
+    """The `times` as counts of the `unit`."""
+    if unit == "number":
+        return times.astype(float)
+    return times.astype(f"{times.dtype.kind}8[{unit}]").astype(np.int64)
+
+# %% ../../nbs/source/13_fhdgm/601_profiles.ipynb #8e7e354e
+_MOST_STEPS_PER_TIME = 50  # a record with data at fewer than one step in fifty is taken to be irregular
+
+
+def _longest_step(ticks: np.ndarray, times: np.ndarray) -> float:
+    """The longest step that hits all the sorted `ticks` of these `times`."""
+    gaps = np.diff(ticks)
+    if not gaps.size or not gaps.all():
+        raise ValueError("A space-time model needs two or more times, all different. For one time, use Kriging.")
+    whole_numbers = (gaps % 1 == 0).all()
+    step = np.gcd.reduce(gaps.astype(np.int64)) if whole_numbers else gaps.min()
+    if ticks[-1] - ticks[0] > _MOST_STEPS_PER_TIME * step * len(ticks):
+        raise ValueError(
+            f"The times {listing(times, 3)} are not on a regular clock. Round them, as with .dt.round('D')."
+        )
+    return step.item()
+
+# %% ../../nbs/source/13_fhdgm/601_profiles.ipynb #0d1a1a93
+_STEP_TOLERANCE = 1e-6  # allows for the rounding of fractional times, such as tenths of a year
 
 
 @dataclass(frozen=True)
@@ -51,39 +88,40 @@ class Clock:
         """The slowest clock that ticks at all the `times`."""
         unit = _unit_of(times)
         ticks = np.sort(_ticks(times, unit))
-        gaps = np.diff(ticks)
-        if not gaps.size or not gaps.all():
-            raise ValueError("A space-time model needs two or more times, all different. For one time, use Kriging.")
-        step = np.gcd.reduce(gaps.astype(np.int64)) if (gaps % 1 == 0).all() else gaps.min()
-        if ticks[-1] - ticks[0] > 50 * step * len(ticks):
-            raise ValueError(
-                f"The times {listing(times, 3)} are not on a regular clock. Round them, as with .dt.round('D')."
-            )
-        return cls(unit, ticks[0].item(), step.item())
+        step = _longest_step(ticks, times)
+        return cls(unit, ticks[0].item(), step)
 
     def steps(self, times: np.ndarray) -> np.ndarray:
         """The number of each time, counted from the first in the data."""
         steps = (_ticks(times, self.unit) - self.origin) / self.step
-        if (off := np.abs(steps - steps.round()) > 1e-6).any():
-            raise ValueError(f"time {listing(times[off], 3)} falls between the regular steps of the data. Round it.")
+        between = np.abs(steps - steps.round()) > _STEP_TOLERANCE
+        if between.any():
+            raise ValueError(
+                f"time {listing(times[between], 3)} falls between the regular steps of the data. Round it."
+            )
         return steps.round().astype(int)
 
-# %% ../../nbs/source/13_fhdgm/601_profiles.ipynb #e25c9cb4
+# %% ../../nbs/source/13_fhdgm/601_profiles.ipynb #f6fe1e7b
 SEASONAL = re.compile(r"annual (sine|cosine) (\d+)")
+_DAYS_PER_YEAR = 365.2425  # the mean of the Gregorian calendar
 
 
 def seasonal_terms(harmonics: int) -> list[str]:
     """The names of the waves with up to so many cycles in a year."""
-    return [f"annual {wave} {k}" for k in range(1, harmonics + 1) for wave in ("sine", "cosine")]
+    names = []
+    for cycles in range(1, harmonics + 1):
+        names += [f"annual sine {cycles}", f"annual cosine {cycles}"]
+    return names
 
 
 def seasonal_wave(name: str, time: xr.DataArray) -> xr.DataArray:
     """The values of one of them at some dates."""
     _, wave, cycles = name.split()
-    angle = 2 * np.pi * int(cycles) * as_numbers(time.values) / 365.2425
-    return time.copy(data=np.sin(angle) if wave == "sine" else np.cos(angle)).drop_attrs(deep=False).rename(name)
+    angle = 2 * np.pi * int(cycles) * as_numbers(time.values) / _DAYS_PER_YEAR
+    values = np.sin(angle) if wave == "sine" else np.cos(angle)
+    return time.copy(data=values).drop_attrs(deep=False).rename(name)
 
-# %% ../../nbs/source/13_fhdgm/601_profiles.ipynb #6bba1956
+# %% ../../nbs/source/13_fhdgm/601_profiles.ipynb #1da965dd
 @dataclass(frozen=True, eq=False)
 class Transform:
     """To the model's scale: perhaps the response's `log`, then (column - `centre`) / `scale`, the response last."""
@@ -97,16 +135,21 @@ class Transform:
     def of(cls, x: np.ndarray, y: np.ndarray, log: bool, standardize: bool) -> "Transform":
         """The transform for covariates `x` and the response `y`. Constant columns are left alone."""
         columns = np.column_stack([x, np.log(y) if log else y])
-        varies = standardize & (np.ptp(columns, axis=0) > 0)
-        centre, scale = np.where(varies, columns.mean(axis=0), 0), np.where(varies, columns.std(axis=0), 1)
-        return cls(log, centre, scale, float(-len(y) * np.log(scale[-1]) - log * columns[:, -1].sum()))
+        standardized = standardize & (np.ptp(columns, axis=0) > 0)
+        centre = np.where(standardized, columns.mean(axis=0), 0)
+        scale = np.where(standardized, columns.std(axis=0), 1)
+        log_jacobian = -len(y) * np.log(scale[-1])
+        if log:
+            log_jacobian -= columns[:, -1].sum()
+        return cls(log, centre, scale, float(log_jacobian))
 
     def apply(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Covariates and response on the scale of the model."""
-        columns = (np.column_stack([x, np.log(y) if self.log else y]) - self.centre) / self.scale
+        columns = np.column_stack([x, np.log(y) if self.log else y])
+        columns = (columns - self.centre) / self.scale
         return columns[:, :-1], columns[:, -1]
 
-# %% ../../nbs/source/13_fhdgm/601_profiles.ipynb #dbb0ba44
+# %% ../../nbs/source/13_fhdgm/601_profiles.ipynb #02c972f0
 @dataclass(frozen=True, eq=False)
 class Profiles:
     """Every measured value `y`, with its `site`, time `step`, argument `h` and covariates `x`."""
@@ -124,18 +167,18 @@ class Profiles:
         """The values of some `sites`, which are numbered anew."""
         number = np.full(len(self.points), -1)
         number[sites] = np.arange(len(sites))
-        rows = np.flatnonzero(number[self.site] >= 0)
-        columns = {name: getattr(self, name)[rows] for name in ("step", "h", "x", "y")}
-        return replace(self, points=self.points[sites], site=number[self.site[rows]], **columns)
+        kept = self.where(np.flatnonzero(number[self.site] >= 0))
+        return replace(kept, points=self.points[sites], site=number[kept.site])
 
     def where(self, keep: np.ndarray) -> "Profiles":
         """Some of the values, with all the sites and times."""
-        return replace(self, **{name: getattr(self, name)[keep] for name in ("site", "step", "h", "x", "y")})
+        return replace(self, site=self.site[keep], step=self.step[keep], h=self.h[keep], x=self.x[keep], y=self.y[keep])
 
-# %% ../../nbs/source/13_fhdgm/601_profiles.ipynb #ecdb0237
+# %% ../../nbs/source/13_fhdgm/601_profiles.ipynb #39375f80
 def with_response(data: Any, response: str | None) -> tuple[xr.Dataset, str]:
     """`data` as a Dataset, and the name of its response."""
-    data = data() if isinstance(data, Curves) else data
+    if isinstance(data, Curves):
+        data = data()
     if isinstance(data, xr.DataArray):
         data = data.to_dataset(name=data.name or response or "value")
     if not isinstance(data, xr.Dataset):
@@ -145,14 +188,14 @@ def with_response(data: Any, response: str | None) -> tuple[xr.Dataset, str]:
     if response not in data.data_vars:
         raise ValueError(f"The response must be one of {listing(data.data_vars, 12)}, not {response!r}.")
     data = plain_labels(data)
-    unlabelled = [dim for dim in data[response].dims if dim != "obs" and dim not in data.coords]
-    return data.assign_coords({dim: np.arange(data.sizes[dim]) for dim in unlabelled}), str(response)
+    for dim in data[response].dims:
+        if dim != "obs" and dim not in data.coords:
+            data = data.assign_coords({dim: np.arange(data.sizes[dim])})
+    return data, str(response)
 
-
-def _with_covariates(
-    data: xr.Dataset, response: str, covariates: Sequence[str]
-) -> tuple[xr.DataArray, list[np.ndarray]]:
-    """The checked response, and each covariate in its shape."""
+# %% ../../nbs/source/13_fhdgm/601_profiles.ipynb #a7738237
+def _checked_response(data: xr.Dataset, response: str, covariates: Sequence[str]) -> xr.DataArray:
+    """The response as site × time × argument, once it and the `covariates` are found fit for the model."""
     obs = data[response]
     for name in covariates:
         if name == response or name not in data.variables:
@@ -162,11 +205,46 @@ def _with_covariates(
     obs = check_observations(obs)
     if obs.ndim != 3:
         raise ValueError(f"A space-time model needs site, time and an argument, not {obs.dims}. Use read(..., time=).")
-    order = {dim: obs[dim].values for dim in obs.dims if dim in data.indexes}
-    columns = [data[name].sel({d: v for d, v in order.items() if d in data[name].dims}) for name in covariates]
-    return obs, [column.variable.set_dims(obs.sizes).values for column in columns]
+    return obs
 
-# %% ../../nbs/source/13_fhdgm/601_profiles.ipynb #21aa5f90
+# %% ../../nbs/source/13_fhdgm/601_profiles.ipynb #626f4803
+def _in_shape_of(obs: xr.DataArray, covariate: xr.DataArray) -> np.ndarray:
+    """The `covariate` at each cell of `obs`."""
+    order = {dim: obs[dim].values for dim in covariate.dims if dim in covariate.indexes}
+    return covariate.sel(order).variable.set_dims(obs.sizes).values
+
+
+def _where_known(obs: xr.DataArray, name: str, covariate: np.ndarray) -> xr.DataArray:
+    """`obs`, without the values at which the `covariate` of this `name` is missing."""
+    known = np.isfinite(covariate)
+    lost = int(np.sum(obs.notnull().values & ~known))
+    if not lost:
+        return obs
+    warn(f"{lost} values of {obs.name!r} are left out, because {name!r} is missing or infinite there.")
+    return check_observations(obs.where(known))
+
+# %% ../../nbs/source/13_fhdgm/601_profiles.ipynb #9343df96
+_BYTES_PER_CELL = 130  # at the peak, for the copies of the response and the columns of the list
+_BYTES_PER_COVARIATE = 50  # likewise, for each covariate at each cell
+
+
+def _response_and_design(
+    data: xr.Dataset, response: str, covariates: Sequence[str], intercept: bool
+) -> tuple[xr.DataArray, np.ndarray]:
+    """The usable values of the response, and a row of covariates for each."""
+    cells = data[response].size
+    size = cells * (_BYTES_PER_CELL + _BYTES_PER_COVARIATE * len(covariates))
+    require_memory(size, f"A record of {cells:,} values", "Fit a shorter period, with .sel(time=...).")
+    obs = _checked_response(data, response, covariates)
+    columns = [_in_shape_of(obs, data[name]) for name in covariates]
+    for name, column in zip(covariates, columns, strict=True):
+        obs = _where_known(obs, name, column)
+    measured = ~np.isnan(obs.values)
+    ones = np.ones((measured.sum(), 1 if intercept else 0))
+    x = np.column_stack([ones, *(column[measured] for column in columns)])
+    return without_empty_sites(obs), x
+
+# %% ../../nbs/source/13_fhdgm/601_profiles.ipynb #2c6961b5
 @dataclass(frozen=True, eq=False)
 class Record:
     """The observations `obs`, and their `profiles` on the scale of the model."""
@@ -188,23 +266,19 @@ class Record:
         metric: str,
     ) -> "Record":
         """Check the data, and list what was measured."""
-        size = data[response].size * (130 + 50 * len(covariates))
-        require_memory(
-            size, f"A record of {data[response].size:,} values", "Fit a shorter period, with .sel(time=...)."
-        )
-        obs, columns = _with_covariates(data, response, covariates)
-        for name, column in zip(covariates, columns, strict=True):
-            if lost := int(np.sum(obs.notnull().values & ~np.isfinite(column))):
-                warn(f"{lost} values of {response!r} are left out, because {name!r} is missing or infinite there.")
-                obs = check_observations(obs.where(np.isfinite(column)))
-        cells = ~np.isnan(obs.values)
-        x = np.column_stack([np.ones((cells.sum(), int(intercept))), *(column[cells] for column in columns)])
-        obs = without_empty_sites(obs)
-        site, time, _ = np.nonzero(cells := ~np.isnan(obs.values))
-        y, sites, clock = obs.values[cells], Places.of(obs), Clock.of(obs.time.values)
+        obs, x = _response_and_design(data, response, covariates, intercept)
+        sites = Places.of(obs)
+        clock = Clock.of(obs.time.values)
         if log:
-            logarithm(obs.values, sites)
-        transform, space = Transform.of(x, y, log, standardize), Space.of(sites, metric)
-        h, steps = np.broadcast_to(as_numbers(argument_of(obs).values), obs.shape)[cells], clock.steps(obs.time.values)
-        profiles = Profiles(space, space.locate(sites), steps.max() + 1, site, steps[time], h, *transform.apply(x, y))
+            logarithm(obs.values, sites)  # refuses values that have none, and names their site
+        measured = ~np.isnan(obs.values)
+        y = obs.values[measured]
+        transform = Transform.of(x, y, log, standardize)
+        x, y = transform.apply(x, y)
+
+        space = Space.of(sites, metric)
+        site, time, _ = np.nonzero(measured)
+        steps = clock.steps(obs.time.values)
+        h = np.broadcast_to(as_numbers(argument_of(obs).values), obs.shape)[measured]
+        profiles = Profiles(space, space.locate(sites), steps.max() + 1, site, steps[time], h, x, y)
         return cls(obs, clock, transform, profiles)
