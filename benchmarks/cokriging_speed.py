@@ -4,6 +4,7 @@ The exit status is 1 if the target is missed.
 """
 
 import sys
+from functools import partial
 
 import numpy as np
 import xarray as xr
@@ -24,10 +25,14 @@ def main():
     def bare():
         return solve_triangular(cholesky(matrix, lower=True, check_finite=False), right, lower=True, check_finite=False)
 
+    def cokrige(**settings):
+        return sf.Cokriging("a", **settings).fit(data).predict(targets)
+
     tasks = {
         "Cholesky factor of 2,500 rows, and a triangular solve for 10,000 columns": bare,
-        "Cokriging, with a given covariance": lambda: sf.Cokriging("a", covariance=given).fit(data).predict(targets),
-        "Cokriging, with the fit of its covariance": lambda: sf.Cokriging("a").fit(data).predict(targets),
+        "Cokriging, with a given covariance": partial(cokrige, covariance=given),
+        "Cokriging, with the fit of its covariance": partial(cokrige, calibrate=False),
+        "Cokriging, with the fit of its covariance and calibration": cokrige,
     }
     times = np.min([[best_of(1, task)[0] for task in tasks.values()] for _ in range(4)], axis=0)
     print("| Task | Time | Ratio |\n|---|--:|--:|")
