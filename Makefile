@@ -57,7 +57,7 @@ docs: .venv/.dev ## Build the site in _site, with Quarto if it is installed and 
 	$(BIN)/python site_tools/offline.py _site
 	$(BIN)/python site_tools/check.py _site
 
-bench: .venv/.dev ## Run the long studies, and write the tables of nbs/guides/accuracy_and_speed.ipynb
+bench: .venv/.dev ## Run the long studies, and write the tables of the pages in nbs/benchmarks
 	$(if $(filter studies,$(BENCHMARKS)),$(PYTEST) -m study)
 	$(if $(filter us_map,$(BENCHMARKS)),$(BIN)/python site_tools/run.py nbs/case_studies/us_map.ipynb)
 	TQDM_DISABLE=1 $(BIN)/python benchmarks/publish.py $(filter-out studies us_map,$(BENCHMARKS))

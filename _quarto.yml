@@ -41,7 +41,20 @@ website:
           - guides/large_jobs.ipynb
           - guides/coming_from.ipynb
           - guides/upgrading.ipynb
+      - section: Benchmarks
+        contents:
           - guides/accuracy_and_speed.ipynb
+          - benchmarks/kriging.ipynb
+          - benchmarks/bands.ipynb
+          - benchmarks/screening_and_filling.ipynb
+          - benchmarks/several_variables.ipynb
+          - benchmarks/space_time.ipynb
+          - benchmarks/bayes.ipynb
+          - benchmarks/clustering.ipynb
+          - benchmarks/means_and_components.ipynb
+          - benchmarks/correlation_test.ipynb
+          - benchmarks/speed.ipynb
+          - benchmarks/large_networks.ipynb
       - section: Case studies
         contents:
           - case_studies/us_map.ipynb

@@ -1,7 +1,10 @@
-"""Run benchmarks, and write their tables into the page "Accuracy and speed".
+"""Run benchmarks, and write their tables into the pages in nbs/benchmarks.
 
-A printed table replaces the page's table with the same header, and is stamped with its command and machine. One that
-has fewer rows, for want of data, replaces nothing. The exit status is 1 if a benchmark fails or misses a target.
+Under each table of those pages stands a stamp, with the command that measures it and the machine. A printed table
+replaces the next table that has the same header and this benchmark's stamp, on whichever page. One that has fewer rows,
+for want of data, replaces nothing. To add a table, give a page its header, its rule and a stamp.
+
+The exit status is 1 if a benchmark fails or misses a target.
 """
 
 import os
@@ -17,9 +20,11 @@ import numpy as np
 from spfda.core.work import replacing
 
 FOLDER = Path(__file__).parent
-PAGE = FOLDER.parent / "nbs" / "guides" / "accuracy_and_speed.ipynb"
+PAGES = FOLDER.parent / "nbs" / "benchmarks"
 TABLE = re.compile(
-    r"^(?P<header>\|.*\|)\n(?P<rows>(?:\|.*\|(?:\n|\Z))+)(?:\n<small>.*</small>(?:\n|\Z))?", re.MULTILINE
+    r"^(?P<header>\|.*\|)\n(?P<rows>(?:\|.*\|(?:\n|\Z))+)"
+    r"(?:\n<small>`make bench BENCHMARKS=(?P<benchmark>\w+)`.*</small>(?:\n|\Z))?",
+    re.MULTILINE,
 )
 
 
@@ -30,13 +35,14 @@ def machine():
     return f"{os.cpu_count()} cores of {processor}, Python {platform.python_version()}, NumPy {np.__version__}"
 
 
-def with_tables(cells, printed, stamp):
-    """The texts `cells`, with the tables in `printed` in place of theirs."""
+def with_tables(cells, name, printed):
+    """The texts `cells`, with the tables that the benchmark `name` has `printed` in place of its earlier ones."""
     fresh = list(TABLE.finditer(printed))
+    stamp = f"`make bench BENCHMARKS={name}` on {machine()}"
 
     def renewed(old):
         new = next((table for table in fresh if table["header"] == old["header"]), None)
-        if new is None:
+        if new is None or old["benchmark"] != name:
             return old[0]
         fresh.remove(new)
         if len(new["rows"].splitlines()) < len(old["rows"].splitlines()):
@@ -46,8 +52,23 @@ def with_tables(cells, printed, stamp):
 
     cells = [TABLE.sub(renewed, cell) for cell in cells]
     if fresh:
-        raise ValueError(f"The page has no table with the header {fresh[0]['header']}. Add one.")
+        raise ValueError(f"No page has a table stamped {name} with the header {fresh[0]['header']}. Add one.")
     return cells
+
+
+def write_tables(name, printed, folder=PAGES):
+    """Write those tables to the pages in `folder`. If one of them has no place, no page is changed."""
+    pages = {path: nbformat.read(path, as_version=4) for path in sorted(folder.glob("*.ipynb"))}
+    cells = [(path, cell) for path, page in pages.items() for cell in page.cells]
+    texts = with_tables([cell.source for _, cell in cells], name, printed)
+    changed = set()
+    for (path, cell), text in zip(cells, texts, strict=True):
+        if text != cell.source:
+            cell.source = text
+            changed.add(path)
+    for path in changed:
+        with replacing(path) as draft:
+            nbformat.write(pages[path], draft)
 
 
 def publish(name):
@@ -56,11 +77,7 @@ def publish(name):
         for line in run.stdout:
             print(line, end="", flush=True)
             lines.append(line)
-    page, stamp = nbformat.read(PAGE, as_version=4), f"`make bench BENCHMARKS={name}` on {machine()}"
-    for cell, text in zip(page.cells, with_tables([c.source for c in page.cells], "".join(lines), stamp), strict=True):
-        cell.source = text
-    with replacing(PAGE) as draft:
-        nbformat.write(page, draft)
+    write_tables(name, "".join(lines))
     return run.returncode
 
 

@@ -6,6 +6,7 @@ import re
 import runpy
 from pathlib import Path
 
+import nbformat
 import publish
 import pytest
 
@@ -81,17 +82,42 @@ def test_public_names_are_documented():
     assert all(getattr(sf, name).__doc__ for name in sf.__all__)
 
 
-def test_benchmarks_write_their_own_tables_and_no_others():
-    page = [
-        "Text.\n\n| A |\n|---|\n| 1 |\n\n<small>old</small>\n\nMore.",
-        "| A |\n|---|\n| 2 |",
-        "| B |\n|---|\n| 3 |\n| 4 |",
-    ]
+def stamped(header, rows, benchmark, machine="an old machine"):
+    body = "".join(f"| {row} |\n" for row in rows)
+    return f"| {header} |\n|---|\n{body}\n<small>`make bench BENCHMARKS={benchmark}` on {machine}</small>"
+
+
+def test_benchmarks_write_their_own_tables_and_no_others(tmp_path):
+    def texts(name):
+        return [cell.source for cell in nbformat.read(tmp_path / name, as_version=4).cells]
+
+    pages = {
+        "a.ipynb": [stamped("A", [0], "theirs"), f"Text.\n\n{stamped('A', [1], 'ours')}\n\nMore."],
+        "b.ipynb": ["| A |\n|---|\n| 9 |", stamped("A", [], "ours"), stamped("B", [3, 4], "ours")],
+    }
+    for name, cells in pages.items():
+        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(text) for text in cells])
+        nbformat.write(notebook, tmp_path / name)
     printed = "| A |\n|---|\n| 5 |\n\nA title\n\n| A |\n|---|\n| 6 |\n\n| B |\n|---|\n| 7 |\n"
-    first, second = (f"| A |\n|---|\n| {value} |\n\n<small>new</small>" for value in (5, 6))
-    assert publish.with_tables(page, printed, "new") == [f"Text.\n\n{first}\n\nMore.", second, page[2]]
-    with pytest.raises(ValueError, match="no table"):
-        publish.with_tables(page, "| C |\n|---|\n| 8 |\n", "new")
+
+    with pytest.raises(ValueError, match="No page has a table stamped ours"):
+        publish.write_tables("ours", printed + "\n| C |\n|---|\n| 8 |\n", tmp_path)
+    assert {name: texts(name) for name in pages} == pages
+
+    publish.write_tables("ours", printed, tmp_path)
+    first, second = (stamped("A", [value], "ours", publish.machine()) for value in (5, 6))
+    assert texts("a.ipynb") == [pages["a.ipynb"][0], f"Text.\n\n{first}\n\nMore."]
+    assert texts("b.ipynb") == [pages["b.ipynb"][0], second, pages["b.ipynb"][2]]
+
+
+def test_make_bench_runs_every_benchmark_that_has_a_table():
+    stamps = set()
+    for name, notebook in NOTEBOOKS.items():
+        if name.startswith("benchmarks/"):
+            for cell in notebook["cells"]:
+                stamps |= {table["benchmark"] for table in publish.TABLE.finditer("".join(cell["source"]))}
+    listed = re.search(r"BENCHMARKS \?=((?:.*\\\n)*.*)", (ROOT / "Makefile").read_text())[1]
+    assert stamps - {None} == set(re.findall(r"\w+", listed)) - {"studies", "us_map"}
 
 
 def test_the_readme_runs(tmp_path, monkeypatch):
