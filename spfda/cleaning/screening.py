@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['REASONS', 'Screening', 'screen']
 
-# %% ../../nbs/source/10_cleaning/467_screening.ipynb #f39140a5
+# %% ../../nbs/source/10_cleaning/467_screening.ipynb #10c8c23f
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -14,8 +14,26 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .expectations import Expectation, Neighbourly
-from .faults import odd_stations, slipped_decimals, spikes, steps, strays, stuck, widened
+from spfda.cleaning.expectations import (
+    Expectation,
+    Readings,
+    covariance_without,
+    expectation,
+    gross_errors,
+    kriged_without,
+)
+from spfda.cleaning.faults import (
+    is_misfitting,
+    limit_for_tails,
+    slipped_decimals,
+    spikes,
+    station_misfit,
+    steps,
+    strays,
+    stuck,
+    wrong_places,
+    wrong_units,
+)
 from ..core.codes import suspected_codes
 from ..core.errors import check_count, check_positive, held_warnings
 from ..core.geometry import Space
@@ -30,42 +48,87 @@ from ..distributions.bounds import natural_bounds
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/source/10_cleaning/467_screening.ipynb #6a9a190b
+# %% ../../nbs/source/10_cleaning/467_screening.ipynb #7f94a982
 REASONS = ["", "missing-value code", "wrong unit", "wrong place", "stuck sensor", "step", "slipped decimal", "spike"]
 
 
-def _reasons(around: Neighbourly, limit: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For each reading: the number of its reason, its expected value, and the scale of the difference."""
-    values = around.network.values
-    coded = np.isin(values, list(suspected_codes(values)))
-    by_reading, by_site = Neighbourly(replace(around.network, values=np.where(coded, np.nan, values))).first_look()
-    single = coded | (np.abs(by_reading) > 6)
-    places = astray = strays(around, coded, limit)
-    hidden, units = single | (np.abs(by_site) > 8) | astray, np.zeros_like(astray)
-    covariance = around.covariance(hidden)
-    for _ in range(3):
-        kriged = around.kriged(covariance, hidden)
-        new_units, new_places, ratio = odd_stations(around, kriged, coded, limit)
-        units, places = (units | new_units) & (ratio > 1), astray | ((places | new_places) & (ratio > limit / 4))
-        expected = Expectation.of(around, kriged, single | units | places)
-        stretches = [
-            stuck(np.where(coded, np.nan, values), expected),
-            steps(np.where(coded, np.nan, values), expected, limit),
-        ]
-        wide = widened(values, expected, limit)
-        slips, far = slipped_decimals(values, expected, wide), spikes(values, expected, wide)
-        reasons = np.select([coded, units, places, *stretches, slips, far], range(1, len(REASONS))) * ~np.isnan(values)
-        if np.array_equal(reasons > 0, hidden):
-            break
-        hidden = single = reasons > 0
-    whole = (reasons > 1) & (reasons < 6)  # judged without the values beside them, which are as wrong
-    return (
-        reasons,
-        np.where(whole, kriged + expected.offset, expected.closely),
-        np.where(whole, expected.scale, expected.close_scale),
-    )
+def _first_reason(faults: dict[str, np.ndarray]) -> np.ndarray:
+    """For each reading, the number in `REASONS` of the first of the `faults` that it has; 0 if it has none."""
+    return np.select([faults[reason] for reason in REASONS[1:]], range(1, len(REASONS)))
 
-# %% ../../nbs/source/10_cleaning/467_screening.ipynb #3cce6179
+
+def _faults_in_records(
+    values: np.ndarray, uncoded: np.ndarray, expected: Expectation, limit: float
+) -> dict[str, np.ndarray]:
+    """The faults of stretches and of single readings. `uncoded` is `values` without the missing-value codes."""
+    single_limit = limit_for_tails(values, expected, limit)
+    return {
+        "stuck sensor": stuck(uncoded, expected),
+        "step": steps(uncoded, expected, limit),
+        "slipped decimal": slipped_decimals(values, expected, single_limit),
+        "spike": spikes(values, expected, single_limit),
+    }
+
+# %% ../../nbs/source/10_cleaning/467_screening.ipynb #0325a8ac
+def _faults_of_stations(
+    readings: Readings, uncoded: np.ndarray, kriged: np.ndarray, earlier: dict[str, np.ndarray], limit: float
+) -> dict[str, np.ndarray]:
+    """The sites (one column) in the wrong unit or place: new ones, and the `earlier` ones that still misfit."""
+    misfit = station_misfit(readings, uncoded, kriged)
+    units = wrong_units(uncoded, kriged, misfit, limit)
+    places = wrong_places(readings, uncoded, kriged, misfit, limit) & ~units
+    return {
+        "wrong unit": (earlier["wrong unit"] | units) & (misfit.ratio > 1),
+        "wrong place": (earlier["wrong place"] | places) & is_misfitting(misfit, limit),
+    }
+
+# %% ../../nbs/source/10_cleaning/467_screening.ipynb #eceee639
+_MOST_ROUNDS = 3  # each costs a kriging of the whole network
+
+
+def _search(network: Network, limit: float) -> tuple[np.ndarray, Expectation]:
+    """For each reading, the number of its reason; and what was expected of it."""
+    values = network.values
+    readings = Readings(network)
+    coded = np.isin(values, list(suspected_codes(values)))
+    uncoded = np.where(coded, np.nan, values)
+    gross_readings, gross_sites = gross_errors(Readings(replace(network, values=uncoded)))
+    astray = strays(readings, uncoded, limit)
+
+    suspect = coded | gross_readings
+    excluded = suspect | gross_sites | astray
+    covariance = covariance_without(network, excluded)
+    stations = {"wrong unit": np.zeros_like(astray), "wrong place": astray}
+    for _ in range(_MOST_ROUNDS):
+        kriged = kriged_without(network, excluded, covariance)
+        stations = _faults_of_stations(readings, uncoded, kriged, stations, limit)
+        stations["wrong place"] |= astray
+        expected = expectation(readings, kriged, suspect | stations["wrong unit"] | stations["wrong place"])
+        faults = {"missing-value code": coded} | stations | _faults_in_records(values, uncoded, expected, limit)
+        reasons = np.where(np.isnan(values), 0, _first_reason(faults))
+        suspect = reasons > 0
+        if np.array_equal(suspect, excluded):
+            break
+        excluded = suspect
+    return reasons, expected
+
+# %% ../../nbs/source/10_cleaning/467_screening.ipynb #311cc1dd
+_LASTING = [REASONS.index(reason) for reason in ("wrong unit", "wrong place", "stuck sensor", "step")]
+
+
+def _judged(network: Network, limit: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each reading: the number of its reason, its expected value, and the scale of the difference."""
+    with serial_blas(), held_warnings():  # the warnings would be about models that the user never sees
+        reasons, expected = _search(network, limit)
+    lasting = np.isin(reasons, _LASTING)
+    value = np.where(lasting, expected.kriged + expected.offset, expected.local)
+    scale = np.where(lasting, expected.scale, expected.local_scale)
+    return reasons, value, scale
+
+# %% ../../nbs/source/10_cleaning/467_screening.ipynb #d17d486c
+_ROWS_SHOWN = 10
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Screening:
     """What `screen` found. Each attribute has the shape of the data.
@@ -92,13 +155,11 @@ class Screening:
 
     def to_frame(self) -> pd.DataFrame:
         """The suspect readings, the worst first."""
-        cells = {
-            dim: xr.Variable("row", k)
-            for dim, k in zip(self.suspect.dims, np.nonzero(self.suspect.values), strict=True)
-        }
-        labels = [name for name in self.suspect.coords if name in self.suspect.dims or "obs" in self.suspect[name].dims]
-        columns = {name: self.suspect[name] for name in labels}
-        columns |= {name: getattr(self, name) for name in ("observed", "expected", "score", "reason")}
+        dims = self.suspect.dims
+        positions = np.nonzero(self.suspect.values)
+        cells = {dim: xr.Variable("row", position) for dim, position in zip(dims, positions, strict=True)}
+        columns = {name: label for name, label in self.suspect.coords.items() if name in dims or "obs" in label.dims}
+        columns |= {"observed": self.observed, "expected": self.expected, "score": self.score, "reason": self.reason}
         table = pd.DataFrame({name: each.isel(cells, missing_dims="ignore").values for name, each in columns.items()})
         return table.sort_values("score", key=np.abs, ascending=False, kind="stable", ignore_index=True)
 
@@ -107,40 +168,91 @@ class Screening:
         from spfda.pictures.suspects import plot_suspects
 
         check_count("sites", sites)
-        return plot_suspects(self.observed, self.expected, self.reason, self.to_frame()["site"].unique()[:sites])
+        worst = self.to_frame()["site"].unique()[:sites]
+        return plot_suspects(self.observed, self.expected, self.reason, worst)
 
-    def _heading(self) -> str:
-        counts = ", ".join(f"{count:,} {reason}" for reason, count in self.to_frame()["reason"].value_counts().items())
-        return f"{int(self.suspect.sum()):,} of {int(self.observed.count()):,} readings are suspect" + (
-            f": {counts}." if counts else "."
-        )
+    def _heading(self, table: pd.DataFrame) -> str:
+        heading = f"{len(table):,} of {int(self.observed.count()):,} readings are suspect"
+        if table.empty:
+            return f"{heading}."
+        counts = ", ".join(f"{count:,} {reason}" for reason, count in table["reason"].value_counts().items())
+        return f"{heading}: {counts}."
 
     def __repr__(self) -> str:
-        table = self.to_frame()[:10]
-        return self._heading() + ("\n" + table.to_string(float_format="{:.4g}".format) if len(table) else "")
+        table = self.to_frame()
+        if table.empty:
+            return self._heading(table)
+        return self._heading(table) + "\n" + table[:_ROWS_SHOWN].to_string(float_format="{:.4g}".format)
 
     def _repr_html_(self) -> str:
-        table = self.to_frame()[:10]
-        return f"<p>{self._heading()}</p>" + (table.to_html(float_format="{:.4g}".format) if len(table) else "")
+        table = self.to_frame()
+        heading = f"<p>{self._heading(table)}</p>"
+        if table.empty:
+            return heading
+        return heading + table[:_ROWS_SHOWN].to_html(float_format="{:.4g}".format)
 
-# %% ../../nbs/source/10_cleaning/467_screening.ipynb #dbe8e9d8
+# %% ../../nbs/source/10_cleaning/467_screening.ipynb #870a90e2
+_SPARSEST_TABLE = 5  # distinct points for each point of the longest curve; beyond it, the table is nearly all gaps
+
+
 def _on_common_points(obs: xr.DataArray) -> tuple[np.ndarray, np.ndarray]:
     """A table with a column for each time and point, and the flat number of each reading's cell in it."""
     if "obs" not in obs.dims:
         return obs.values.reshape(len(obs), -1), np.arange(obs.size).reshape(obs.shape)
-    seen, own = ~np.isnan(obs.values), as_numbers(argument_of(obs).values)
-    points = np.unique(own[seen])
-    if len(points) > 5 * obs.shape[-1]:
+    present = ~np.isnan(obs.values)
+    own_points = as_numbers(argument_of(obs).values)
+    points = np.unique(own_points[present])
+    if len(points) > _SPARSEST_TABLE * obs.shape[-1]:
         raise ValueError("These curves share too few points to be compared. Round their argument, and read them again.")
+
     curve = np.arange(obs.size // obs.shape[-1]).reshape(*obs.shape[:-1], 1)
-    cells, table = (
-        curve * len(points) + np.searchsorted(points, own).clip(max=len(points) - 1),
-        np.full(curve.size * len(points), np.nan),
-    )
-    table[cells[seen]] = obs.values[seen]
+    column = np.searchsorted(points, own_points).clip(max=len(points) - 1)
+    cells = curve * len(points) + column
+    table = np.full(curve.size * len(points), np.nan)
+    table[cells[present]] = obs.values[present]
     return table.reshape(len(obs), -1), cells
 
+# %% ../../nbs/source/10_cleaning/467_screening.ipynb #08041e65
+_FEWEST_SITES = 5  # and one more for each term of the drift: with fewer, no majority can outvote a wrong station
 
+
+def _network_of(obs: xr.DataArray, table: np.ndarray, drift: str | Sequence[str] | None) -> Network:
+    """The raw readings in the `table`, at the sites of `obs`."""
+    fewest = _FEWEST_SITES + len(drift_names(drift))
+    if len(table) < fewest:
+        raise ValueError(f"Screening takes at least {fewest} sites with data, not {len(table)}.")
+    sites = Places.of(obs)
+    space = Space.of(sites)
+    design = Drift.of(sites, drift).matrix(sites)
+    return Network(space, space.locate(sites), design, table, np.ones(table.shape[1]))
+
+# %% ../../nbs/source/10_cleaning/467_screening.ipynb #340d28b3
+def _labelled(
+    obs: xr.DataArray, reasons: np.ndarray, expected: np.ndarray, scale: np.ndarray
+) -> dict[str, xr.DataArray]:
+    """The attributes of a `Screening`, from arrays in the shape of `obs`."""
+    reasons = np.where(np.isnan(obs.values), 0, reasons).astype(int)
+    arrays = {
+        "suspect": reasons > 0,
+        "expected": expected,
+        "score": (obs.values - expected) / scale,
+        "reason": np.array(REASONS, object)[reasons],
+    }
+    bare = obs.drop_attrs(deep=False)
+    labelled = {name: bare.copy(data=array).rename(name) for name, array in arrays.items()}
+    labelled["expected"].attrs = dict(obs.attrs)
+    return labelled | {"observed": obs}
+
+
+def _as_given(result: xr.DataArray, obs: CurveData) -> xr.DataArray:
+    """In the order of the user's own array."""
+    if not isinstance(obs, xr.DataArray):
+        return result
+    shared = [dim for dim in obs.indexes if dim != "site" and dim in result.indexes]
+    order = {dim: obs[dim].values for dim in shared if obs[dim].dtype == result[dim].dtype}
+    return result.sel(order).transpose(*obs.dims)
+
+# %% ../../nbs/source/10_cleaning/467_screening.ipynb #6919aac2
 def screen(obs: CurveData, *, drift: str | Sequence[str] | None = None, threshold: float = 8.0) -> Screening:
     """Find readings that the neighbours and the station's own record contradict. The data are not changed.
 
@@ -173,33 +285,16 @@ def screen(obs: CurveData, *, drift: str | Sequence[str] | None = None, threshol
     check_positive("threshold", threshold)
     checked = measured(obs)
     table, cells = _on_common_points(checked)
-    used = ~np.isnan(table).all(axis=1)
-    if used.sum() < 5 + len(drift_names(drift)):
-        raise ValueError(f"Screening takes at least {5 + len(drift_names(drift))} sites with data, not {used.sum()}.")
-    sites = Places.of(checked[used])
-    space, design = Space.of(sites), Drift.of(sites, drift).matrix(sites)
-    network = Network(space, space.locate(sites), design, table[used], np.ones(table.shape[1]))
-    is_amount = natural_bounds(checked.where(~checked.isin(list(suspected_codes(table)))))[0] == 0
-    found = np.full((3, *table.shape), np.nan)
-    with serial_blas(), held_warnings():  # they would be about models that the user never sees
-        found[:, used] = _reasons(Neighbourly(network), threshold)
-    reasons, expected, scale = (each.ravel()[cells] for each in found)
-    reasons = np.where(np.isnan(checked.values), 0, reasons).astype(int)
-    bare, expected = checked.drop_attrs(deep=False), expected.clip(min=0 if is_amount else None)
-    arrays = {"suspect": reasons > 0, "expected": expected, "score": (checked.values - expected) / scale}
-    arrays["reason"] = np.array(REASONS, object)[reasons]
-    labelled = {name: bare.copy(data=each).rename(name) for name, each in arrays.items()}
-    labelled["expected"].attrs = dict(checked.attrs)
-    return Screening(**{name: _as_given(each, obs) for name, each in (labelled | {"observed": checked}).items()})
+    has_data = ~np.isnan(table).all(axis=1)
+    network = _network_of(checked[has_data], table[has_data], drift)
 
+    findings = np.full((3, *table.shape), np.nan)
+    findings[:, has_data] = _judged(network, threshold)
+    reasons, expected, scale = (each.ravel()[cells] for each in findings)
 
-def _as_given(result: xr.DataArray, obs: CurveData) -> xr.DataArray:
-    """In the order of the user's own array."""
-    if not isinstance(obs, xr.DataArray):
-        return result
-    turned = {
-        dim: obs[dim].values
-        for dim in obs.indexes
-        if dim in result.indexes and dim != "site" and obs[dim].dtype == result[dim].dtype
-    }
-    return result.sel(turned).transpose(*obs.dims)
+    uncoded = checked.where(~checked.isin(list(suspected_codes(table))))
+    lowest, _ = natural_bounds(uncoded)
+    if lowest == 0:
+        expected = expected.clip(min=0)
+    labelled = _labelled(checked, reasons, expected, scale)
+    return Screening(**{name: _as_given(array, obs) for name, array in labelled.items()})

@@ -16,53 +16,88 @@ import numpy as np
 from ..curves.additive import Regression, Term, choose_weights, penalties_of
 from ..solvers.all_sites import GlobalSolver
 
-# %% ../../nbs/source/12_multivariate/506_additive_trend.ipynb #b3825117
+# %% ../../nbs/source/12_multivariate/506_additive_trend.ipynb #c7b1855f
 def design_of(terms: Sequence[Term], inputs: Sequence[Sequence[np.ndarray]], columns: int) -> np.ndarray:
     """The design, by site, point and coefficient. Each input is site × point, or site × 1."""
-    blocks = [term(values) for term, values in zip(terms, inputs, strict=True)]
-    return np.concatenate([np.broadcast_to(b, (len(b), columns, b.shape[-1])) for b in blocks], axis=-1)
+    pieces = []
+    for term, values in zip(terms, inputs, strict=True):
+        splines = term(values)
+        pieces.append(np.broadcast_to(splines, (len(splines), columns, splines.shape[-1])))
+    return np.concatenate(pieces, axis=-1)
 
-
+# %% ../../nbs/source/12_multivariate/506_additive_trend.ipynb #8ead62ed
 def filled_like(solver: GlobalSolver, fields: np.ndarray) -> np.ndarray:
     """`fields` (site × point × any), with the values in the solver's gaps replaced by kriged ones."""
-    count, missing = fields.shape[-1], np.isnan(solver.network.values)[..., None]
-    filled = np.where(missing, 0, fields)
-    pull = np.tensordot(solver.system.precision, filled, 1)
-    for (rows, columns), root in zip(solver.gaps, solver.roots, strict=True):
-        cells = np.ix_(rows, columns)
-        filled[cells] = -(root.T @ (root @ pull[cells].reshape(len(rows), -1))).reshape(len(rows), -1, count)
+    missing = np.isnan(solver.network.values)
+    filled = np.where(missing[..., None], 0, fields)
+    q_z = np.tensordot(solver.system.precision, filled, 1)
+    for (sites, columns), root in zip(solver.gaps, solver.roots, strict=True):
+        cells = np.ix_(sites, columns)
+        kriged = -(root.T @ (root @ q_z[cells].reshape(len(sites), -1)))
+        filled[cells] = kriged.reshape(len(sites), len(columns), -1)
     return filled
 
-# %% ../../nbs/source/12_multivariate/506_additive_trend.ipynb #4cce6543
+# %% ../../nbs/source/12_multivariate/506_additive_trend.ipynb #122bbc19
+_ROUNDING = 1e-12  # an error below this share of the response's is rounding, and is no reason to prefer a fit
+
+
 class SiteFolds:
     """The regression of a `solver`'s curves on a `design`, with each site left out in turn."""
 
     def __init__(self, solver: GlobalSolver, design: np.ndarray) -> None:
-        both = filled_like(solver, np.concatenate([design, solver.filled[..., None]], axis=-1))
-        pull, weights = np.tensordot(solver.system.precision, both, 1), solver.network.weights[:, None]
-        variance = np.nan_to_num(solver.leave_one_out()[1])[..., None]
-        self.errors = pull * variance  # x̃, and ỹ in the last place; zero in the gaps
-        products = np.tensordot(both * weights, pull, ((0, 1), (0, 1)))
-        self.own, self.squares = (pull * weights).mT @ self.errors, (self.errors * weights).mT @ self.errors
+        weights = solver.network.weights[:, None]
+        z = filled_like(solver, np.concatenate([design, solver.filled[..., None]], axis=-1))
+        q_z = np.tensordot(solver.system.precision, z, 1)
+        variance = np.nan_to_num(solver.leave_one_out()[1])
+        self.errors = q_z * variance[..., None]  # x̃, and ỹ in the last place; zero in the gaps
+        self.site_products = (q_z * weights).mT @ self.errors  # what each site adds to A and b
+        self.error_products = (self.errors * weights).mT @ self.errors
+
+        products = np.tensordot(z * weights, q_z, ((0, 1), (0, 1)))
         count = int(np.sum(~np.isnan(solver.network.values)))
-        self.all = Regression(products[:-1, :-1], products[:-1, -1], products[-1, -1], count, len(weights))
+        self.all = Regression(products[:-1, :-1], products[:-1, -1], products[-1, -1], count, means=len(weights))
 
     def coefficients(self, penalty: np.ndarray) -> np.ndarray:
         """β without each site."""
-        left, right = self.all.stiffened(penalty) - self.own[:, :-1, :-1], self.all.moment - self.own[:, :-1, -1]
-        return np.linalg.solve(left, right[..., None])[..., 0]
+        a = self.all.stiffened(penalty) - self.site_products[:, :-1, :-1]
+        b = self.all.moment - self.site_products[:, :-1, -1]
+        return np.linalg.solve(a, b[..., None])[..., 0]
 
     def error(self, penalty: np.ndarray) -> float:
         """The integrated squared error of all the sites that were left out."""
-        contrast = np.column_stack([self.coefficients(penalty), -np.ones(len(self.own))])
-        return float(np.sum(contrast * (self.squares @ contrast[..., None])[..., 0]))
+        beta = self.coefficients(penalty)
+        contrast = np.column_stack([beta, -np.ones(len(beta))])  # its product with z̃ is x̃ᵀβ - ỹ
+        return float(np.sum(contrast * (self.error_products @ contrast[..., None])[..., 0]))
 
     def score(self, penalty: np.ndarray) -> float:
         """The error, with a charge for each degree of freedom."""
-        freedom = self.all.solve(penalty)[2] - self.all.means
-        return max(self.error(penalty), 1e-12 * self.squares[:, -1, -1].sum()) * np.exp(freedom / len(self.own))
+        _, _, freedom = self.all.solve(penalty)
+        charge = np.exp((freedom - self.all.means) / len(self.errors))
+        least = _ROUNDING * self.error_products[:, -1, -1].sum()
+        return max(self.error(penalty), least) * charge
 
-# %% ../../nbs/source/12_multivariate/506_additive_trend.ipynb #bccc580a
+# %% ../../nbs/source/12_multivariate/506_additive_trend.ipynb #04e29900
+_SWITCHED_OFF = 7  # the power of ten of the heaviest penalty, which leaves nothing of a term
+
+
+def _penalty_by_sites(terms: Sequence[Term], folds: SiteFolds) -> tuple[np.ndarray, np.ndarray]:
+    """The penalty that predicts left-out sites best, and a root of the jackknife's covariance of β."""
+    penalties = penalties_of(terms, shrink=True)
+    weights = choose_weights(folds.score, penalties, folds.all.gram, starts=[_SWITCHED_OFF])
+    penalty = np.tensordot(weights, penalties, 1)
+    betas = folds.coefficients(penalty)
+    deviations = (betas - betas.mean(axis=0)) * np.sqrt(1 - 1 / len(betas))
+    return penalty, np.linalg.qr(deviations).R.T
+
+
+def _penalty_by_gcv(terms: Sequence[Term], regression: Regression) -> tuple[np.ndarray, np.ndarray]:
+    """The penalty with the least GCV, and a root of the covariance of β."""
+    penalties = penalties_of(terms, shrink=False)
+    weights = choose_weights(regression.gcv, penalties, regression.gram)
+    penalty = np.tensordot(weights, penalties, 1)
+    return penalty, regression.error_root(penalty)
+
+# %% ../../nbs/source/12_multivariate/506_additive_trend.ipynb #e8eddab4
 @dataclass(frozen=True, eq=False)
 class Trend:
     """`terms` with coefficients `beta`, whose covariance is `root` times its transpose, and their `penalty`."""
@@ -76,16 +111,14 @@ class Trend:
     @classmethod
     def of(cls, terms: Sequence[Term], folds: SiteFolds, by_sites: bool) -> "Trend":
         """The fit whose smoothness is chosen by leaving sites out, or else by GCV."""
-        regression, penalties = folds.all, penalties_of(terms, shrink=by_sites)
-        if by_sites:  # the search starts with every term switched off
-            penalty = np.tensordot(choose_weights(folds.score, penalties, regression.gram, starts=[7]), penalties, 1)
-            each = folds.coefficients(penalty)
-            root = np.linalg.qr((each - each.mean(axis=0)) * np.sqrt(1 - 1 / len(each))).R.T
+        regression = folds.all
+        if by_sites:
+            penalty, root = _penalty_by_sites(terms, folds)
         else:
-            penalty = np.tensordot(choose_weights(regression.gcv, penalties, regression.gram), penalties, 1)
-            root = regression.error_root(penalty)
+            penalty, root = _penalty_by_gcv(terms, regression)
+        beta, _, _ = regression.solve(penalty)
         freedom = np.linalg.solve(regression.stiffened(penalty), regression.gram).diagonal()
-        return cls(terms, regression.solve(penalty)[0], root, penalty, freedom)
+        return cls(terms, beta, root, penalty, freedom)
 
     @cached_property
     def spans(self) -> list[slice]:
@@ -97,20 +130,30 @@ class Trend:
         """One term by itself."""
         return self.terms[number](inputs) @ self.beta[self.spans[number]]
 
-# %% ../../nbs/source/12_multivariate/506_additive_trend.ipynb #72f09ade
+# %% ../../nbs/source/12_multivariate/506_additive_trend.ipynb #1be88e9a
+def _mean_slopes(solver: GlobalSolver, residuals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The coefficients of the drift for the mean of each curve of `residuals`, and a root of their covariance."""
+    weights = solver.network.weights / solver.network.weights.sum()
+    filled = filled_like(solver, residuals[..., None])[..., 0]
+    white_means = solver.system.whiten(filled @ weights)
+    white_design = solver.system.white_design
+    slopes = np.linalg.lstsq(white_design, white_means)[0]
+    sd = np.linalg.norm(white_means - white_design @ slopes) / np.sqrt(len(white_means) - len(slopes))
+    return slopes, np.linalg.qr(sd * np.linalg.pinv(white_design).T).R.T
+
+# %% ../../nbs/source/12_multivariate/506_additive_trend.ipynb #708cc8c6
 def with_mean_slopes(
     trend: Trend, solver: GlobalSolver, values: np.ndarray, design: np.ndarray, numbers: Sequence[int]
 ) -> Trend:
     """`trend`, with the mean slope of the `values` in each column of the drift added to the term of that number."""
-    weights, u = solver.network.weights / solver.network.weights.sum(), solver.system.white_design
-    residuals = filled_like(solver, (values - design @ trend.beta)[..., None])[..., 0]
-    level = solver.system.whiten(residuals @ weights)
-    slopes = np.linalg.lstsq(u, level)[0]
-    errors = np.linalg.pinv(u) * np.linalg.norm(level - u @ slopes) / np.sqrt(len(u) - len(slopes))
-    lines, freedom = np.zeros((len(trend.beta), len(slopes))), trend.freedom.copy()
-    for column, span in enumerate((trend.spans[number] for number in numbers), start=1):
-        steps = design[:, 0, span] @ (line := trend.terms[numbers[column - 1]].line())
-        lines[span, column] = line / steps.std()  # the drift's columns are standardised
+    slopes, slopes_root = _mean_slopes(solver, values - design @ trend.beta)
+    lines = np.zeros((len(trend.beta), len(slopes)))  # the splines' coefficients for each column of the drift
+    freedom = trend.freedom.copy()
+    for column, number in enumerate(numbers, start=1):  # column 0 is the constant
+        span = trend.spans[number]
+        line = trend.terms[number].line()
+        at_sites = design[:, 0, span] @ line
+        lines[span, column] = line / at_sites.std()  # the drift's columns are standardised
         freedom[span.start] += 1
-    root = np.hstack([trend.root, lines @ np.linalg.qr(errors.T).R.T])
+    root = np.hstack([trend.root, lines @ slopes_root])
     return replace(trend, beta=trend.beta + lines @ slopes, root=root, freedom=freedom)
