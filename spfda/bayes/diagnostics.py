@@ -11,40 +11,71 @@ from scipy import fft
 from scipy.special import ndtri
 from scipy.stats import rankdata
 
-# %% ../../nbs/source/14_bayes/704_convergence.ipynb #7b05be14
+# %% ../../nbs/source/14_bayes/704_convergence.ipynb #9e6e21ff
+_BLOM = 3 / 8  # Blom's offset, with which normal scores are close to the expected order statistics
+
+
 def _halves(draws: np.ndarray) -> np.ndarray:
+    """Twice as many chains, of half the length."""
     half = draws.shape[1] // 2
     return np.vstack([draws[:, :half], draws[:, -half:]])
 
 
 def _normal_scores(draws: np.ndarray) -> np.ndarray:
-    return ndtri((rankdata(draws).reshape(draws.shape) - 3 / 8) / (draws.size + 1 / 4))
+    ranks = rankdata(draws).reshape(draws.shape)
+    return ndtri((ranks - _BLOM) / (draws.size + 1 - 2 * _BLOM))
 
-
+# %% ../../nbs/source/14_bayes/704_convergence.ipynb #6da44822
 def _variances(chains: np.ndarray) -> tuple[float, float]:
-    """Within a chain, and in all."""
-    return chains.var(axis=1, ddof=1).mean(), chains.var(axis=1).mean() + chains.mean(axis=1).var(ddof=1)
+    """The variance within a chain, and the total variance, which adds that between the chains."""
+    within = chains.var(axis=1, ddof=1).mean()
+    total = chains.var(axis=1).mean() + chains.mean(axis=1).var(ddof=1)
+    return within, total
+
+
+def _sd_ratio(chains: np.ndarray) -> float:
+    within, total = _variances(_normal_scores(chains))
+    if within == 0:  # no chain ever moved
+        return np.inf
+    return np.sqrt(total / within)
 
 
 def r_hat(draws: np.ndarray) -> float:
-    """For `draws` by chain and step."""
+    """The rank-normalised split R-hat of `draws` by chain and step."""
     halves = _halves(draws)
-    both = (_variances(_normal_scores(each)) for each in (halves, np.abs(halves - np.median(halves))))
-    return max(np.sqrt(total / within) if within else np.inf for within, total in both)
+    folded = np.abs(halves - np.median(halves))
+    return max(_sd_ratio(halves), _sd_ratio(folded))
 
-# %% ../../nbs/source/14_bayes/704_convergence.ipynb #ec3506af
-def _effective(chains: np.ndarray) -> float:
-    length, (within, total) = chains.shape[1], _variances(chains)
-    if not within:
+# %% ../../nbs/source/14_bayes/704_convergence.ipynb #a4c03ea0
+def _autocorrelations(chains: np.ndarray, within: float, total: float) -> np.ndarray:
+    """ρ at each lag from 0 on, given the variance `within` the `chains` and the `total` one."""
+    length = chains.shape[1]
+    centred = chains - chains.mean(axis=1, keepdims=True)
+    power = np.abs(fft.rfft(centred, 2 * length)) ** 2  # padded, so that the end does not wrap round to the start
+    autocovariances = fft.irfft(power).mean(axis=0)[:length] / length
+    rho = 1 - (within - autocovariances) / total
+    rho[0] = 1
+    return rho
+
+# %% ../../nbs/source/14_bayes/704_convergence.ipynb #bc5757bf
+def _effective_size(chains: np.ndarray) -> float:
+    within, total = _variances(chains)
+    if within == 0:  # no chain ever moved
         return 1.0
-    power = np.abs(fft.rfft(chains - chains.mean(axis=1, keepdims=True), 2 * length)) ** 2
-    rho = 1 - (within - fft.irfft(power).mean(axis=0)[:length] / length) / total
-    pairs = np.append(1, rho[1:])[: length // 2 * 2].reshape(-1, 2).sum(axis=1)
-    time = 2 * np.minimum.accumulate(pairs).clip(0).sum() - 1
-    return chains.size / max(time, 1 / np.log10(chains.size))
+    rho = _autocorrelations(chains, within, total)
+    pairs = rho[: len(rho) // 2 * 2].reshape(-1, 2).sum(axis=1)
+    monotone = np.minimum.accumulate(pairs).clip(min=0)
+    autocorrelation_time = 2 * monotone.sum() - 1
+    shortest_time = 1 / np.log10(chains.size)  # the limit that ArviZ also sets, against a noisy estimate near zero
+    return chains.size / max(autocorrelation_time, shortest_time)
+
+# %% ../../nbs/source/14_bayes/704_convergence.ipynb #1113f355
+_TAILS = (0.05, 0.95)
 
 
 def effective_sizes(draws: np.ndarray) -> tuple[float, float]:
-    """In the bulk and in the tails, for `draws` by chain and step."""
-    tails = (_effective(_halves(1.0 * (draws <= end))) for end in np.quantile(draws, [0.05, 0.95]))
-    return _effective(_normal_scores(_halves(draws))), min(tails)
+    """The effective sample sizes in the bulk and in the worse tail, for `draws` by chain and step."""
+    halves = _halves(draws)
+    bulk = _effective_size(_normal_scores(halves))
+    tails = [_effective_size((halves <= point).astype(float)) for point in np.quantile(draws, _TAILS)]
+    return bulk, min(tails)

@@ -12,7 +12,20 @@ import xarray as xr
 from ..core.observations import argument_of, as_numbers
 from ..core.places import Places
 
-# %% ../../nbs/source/14_bayes/713_ise.ipynb #b7fe8198
+# %% ../../nbs/source/14_bayes/713_ise.ipynb #43109d55
+def _integral(points: np.ndarray, values: np.ndarray, mean: bool) -> float:
+    """The integral of one curve, whose `points` are in any order; or its `mean` over their extent."""
+    order = np.argsort(points)
+    order = order[~np.isnan(values[order])]
+    if len(order) == 0:
+        return np.nan
+    length = np.ptp(points[order])
+    if length == 0:
+        return np.nan
+    integral = float(np.trapezoid(values[order], points[order]))
+    return integral / length if mean else integral
+
+# %% ../../nbs/source/14_bayes/713_ise.ipynb #87b59793
 def integrated_squared_error(estimate: xr.DataArray, truth: xr.DataArray, *, mean: bool = False) -> xr.DataArray:
     """The integral of the squared difference between curves, for each place, by the trapezoid rule.
 
@@ -25,20 +38,24 @@ def integrated_squared_error(estimate: xr.DataArray, truth: xr.DataArray, *, mea
     """
     if not isinstance(estimate, xr.DataArray) or not isinstance(truth, xr.DataArray):
         raise ValueError("estimate and truth must be DataArrays. Of a prediction, pass .prediction.")
-    places = (*map(str, Places.of(estimate).layout.dims), "draw")
-    argument = argument_of(estimate, places)
-    along, squares = "obs" if "obs" in estimate.dims else argument.name, (estimate - truth) ** 2
-    if not argument.ndim or argument.name not in squares.coords or squares.sizes[along] < 2 or not squares.size:
+    place_dims = [str(dim) for dim in Places.of(estimate).layout.dims]
+    argument = argument_of(estimate, (*place_dims, "draw"))
+    along = "obs" if "obs" in estimate.dims else argument.name
+    squares = (estimate - truth) ** 2
+    are_curves = argument.ndim > 0 and argument.name in squares.coords
+    if not are_curves or squares.sizes[along] < 2 or squares.size == 0:
         raise ValueError(
             "estimate and truth must be curves at the same places and points. Predict at those of the truth."
         )
-    points = squares[argument.name].copy(data=as_numbers(squares[argument.name].values))
-
-    def integral(t: np.ndarray, y: np.ndarray) -> float:
-        order = np.argsort(t)[~np.isnan(y[np.argsort(t)])]
-        length = np.ptp(t[order]) if len(order) else 0
-        return np.trapezoid(y[order], t[order]) / (length if mean else 1) if length else np.nan
-
-    return xr.apply_ufunc(
-        integral, points, squares, input_core_dims=[[along]] * 2, vectorize=True, keep_attrs=False
-    ).rename("ise")
+    points = squares[argument.name]
+    points = points.copy(data=as_numbers(points.values))
+    integrals = xr.apply_ufunc(
+        _integral,
+        points,
+        squares,
+        kwargs={"mean": mean},
+        input_core_dims=[[along], [along]],
+        vectorize=True,
+        keep_attrs=False,
+    )
+    return integrals.rename("ise")

@@ -5,30 +5,145 @@
 # %% auto #0
 __all__ = ['SharedDraws']
 
-# %% ../../nbs/source/14_bayes/707_shared_curves.ipynb #d2d4d0d8
-from collections.abc import Iterator
+# %% ../../nbs/source/14_bayes/707_shared_curves.ipynb #5317b62a
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
+from scipy.linalg import lapack
 
-from .predictive import Draws, Normals
-from .shared import SharedEffect, along_curve
+from .effect import Steps
+from .predictive import DRAW_JITTER, Draws, Normals
+from .shared import SharedEffect, effect_precision
 
-# %% ../../nbs/source/14_bayes/707_shared_curves.ipynb #e68b89c7
+# %% ../../nbs/source/14_bayes/707_shared_curves.ipynb #2dbfe053
+def _unconditional_effect(steps: Steps, eta: float, root: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """δ by step and site, where `root` is the Cholesky factor of its covariance between the sites."""
+    decay, q = steps.transition(eta, 1.0)
+    noise = rng.standard_normal((len(q), len(root))) @ root.T
+    bands = np.ones((2, len(q)))  # the diagonal, and the band below it
+    bands[1, :-1] = -decay[1:]
+    delta, _ = lapack.dtbtrs(bands, np.sqrt(q)[:, None] * noise, uplo="L")
+    return delta
+
+# %% ../../nbs/source/14_bayes/707_shared_curves.ipynb #468d557e
+def _effect_at_knots(
+    model: SharedEffect, p: Mapping[str, float], theta: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """One draw of δ by knot and site, given the data, the parameters `p` and the coefficients `theta`."""
+    counts = model.data.counts
+    covariance = model.among_sites(p).effect
+    unconditional = _unconditional_effect(model.steps, p["eta"], np.linalg.cholesky(covariance), rng)
+    errors = np.sqrt(counts * p["tau2"]) * rng.standard_normal(counts.shape)
+
+    rotated = (theta - model.centre) @ model.rotation
+    residuals = model.data.sums[..., -1] - np.sum(model.data.sums[..., :-1] * rotated, axis=2)
+    misfit = residuals - counts * unconditional - errors  # each is summed over a site's measurements at a knot
+    precision, _ = effect_precision(model.steps, counts, p, covariance)
+    return unconditional + precision.solve(misfit[..., None] / p["tau2"])[..., 0]
+
+# %% ../../nbs/source/14_bayes/707_shared_curves.ipynb #31dcfbc0
 def _between_knots(
     knots: np.ndarray, points: np.ndarray, eta: np.ndarray, delta: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """`delta` (draw × knot × site) at the `points`, and the share of its variance that the knots explain there."""
-    after, ends = np.searchsorted(knots, points, side="right"), np.concatenate([[-np.inf], knots, [np.inf]])
-    a, b = (np.exp(-np.outer(eta, gap)) for gap in (points - ends[after], ends[after + 1] - points))
-    left, right = (near * (1 - far**2) / np.maximum(1 - (a * b) ** 2, 1e-300) for near, far in [(a, b), (b, a)])
-    values = (
-        left[..., None] * delta[:, (after - 1).clip(0)] + right[..., None] * delta[:, after.clip(max=len(knots) - 1)]
-    )
-    return values, left * a + right * b
+    after = np.searchsorted(knots, points, side="right")
+    ends = np.concatenate([[-np.inf], knots, [np.inf]])
+    a = np.exp(-np.outer(eta, points - ends[after]))
+    b = np.exp(-np.outer(eta, ends[after + 1] - points))
 
-# %% ../../nbs/source/14_bayes/707_shared_curves.ipynb #4ae226a2
+    denominator = 1 - (a * b) ** 2
+    distinct = denominator > 0  # otherwise the two knots are perfectly correlated, and the first will do
+    weight_before = np.divide(a * (1 - b**2), denominator, out=np.ones(a.shape), where=distinct)
+    weight_after = np.divide(b * (1 - a**2), denominator, out=np.zeros(a.shape), where=distinct)
+    delta_before = delta[:, np.maximum(after - 1, 0)]
+    delta_after = delta[:, np.minimum(after, len(knots) - 1)]
+    values = weight_before[..., None] * delta_before + weight_after[..., None] * delta_after
+    return values, weight_before * a + weight_after * b
+
+# %% ../../nbs/source/14_bayes/707_shared_curves.ipynb #f27ee32d
+class _Kriging(NamedTuple):
+    weights: np.ndarray  # by draw, site and target
+    variance: np.ndarray  # by draw and target
+
+
+def _kriging(precision: np.ndarray, to_targets: np.ndarray, sill: np.ndarray, site: np.ndarray) -> _Kriging:
+    """Simple kriging, from the `precision` of the sites, their covariances `to_targets` and the variance `sill`."""
+    weights = precision @ to_targets
+    variance = np.maximum(sill[:, 0] - np.sum(weights * to_targets, axis=1), 0)
+    has_data = site >= 0
+    weights[..., has_data] = np.eye(weights.shape[1])[:, site[has_data]]
+    variance[:, has_data] = 0
+    return _Kriging(weights, variance)
+
+# %% ../../nbs/source/14_bayes/707_shared_curves.ipynb #22ab0aa9
+def _trend_moments(
+    draws: Draws, rotation: np.ndarray, first: _Kriging, others: _Kriging, points: np.ndarray
+) -> Normals:
+    """The moments of the trends, given the kriging of the `first` rotated coefficient and of the `others`."""
+    deviations = (draws.theta - draws.mu[:, None]) @ rotation
+    kriged = np.dstack([first.weights.mT @ deviations[..., :1], others.weights.mT @ deviations[..., 1:]])
+    coefficients = kriged + (draws.mu @ rotation)[:, None]
+    functions = draws.model.basis(points) @ rotation
+    variance = first.variance[..., None] * functions[:, 0] ** 2
+    variance += others.variance[..., None] * np.sum(functions[:, 1:] ** 2, axis=1)
+    return coefficients @ functions.T, variance
+
+# %% ../../nbs/source/14_bayes/707_shared_curves.ipynb #6d933005
+def _effect_moments(
+    draws: Draws, knots: np.ndarray, delta: np.ndarray, kriging: _Kriging, points: np.ndarray
+) -> Normals:
+    """The moments of the effects, given `delta` at the `knots` of the sites, and its `kriging` in space."""
+    at_points, share_along_curve = _between_knots(knots, points, draws.parameters["eta"], delta)
+    nu2 = draws.parameters["nu2"][:, None, None]
+    explained_in_space = nu2 - kriging.variance[..., None]
+    variance = np.maximum(nu2 - explained_in_space * share_along_curve[:, None], 0)
+    return (at_points @ kriging.weights).mT, variance
+
+# %% ../../nbs/source/14_bayes/707_shared_curves.ipynb #1d6524ab
+class _JointKriging:
+    """Kriging from the first `sites` of a list of places with this `covariance`, to the targets at its `rows`."""
+
+    def __init__(self, covariance: np.ndarray, sites: int, rows: np.ndarray) -> None:
+        self.rows = rows
+        self.root = np.linalg.cholesky(covariance)
+        self.weights = np.linalg.solve(self.root[:sites, :sites].T, self.root[rows, :sites].T).T  # target × site
+        self.error_root = self.root[rows, sites:]
+
+    def draw(self, known: np.ndarray, noise: np.ndarray) -> np.ndarray:
+        """Values at the targets, from those that are `known` at the sites and standard normal `noise`."""
+        return self.weights @ known + self.error_root @ noise
+
+# %% ../../nbs/source/14_bayes/707_shared_curves.ipynb #6b88bd5a
+def _drawn_coefficients(
+    first: _JointKriging, others: _JointKriging, deviations: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """The rotated θ - μ of the targets, given the `deviations` of the sites."""
+    new_places = first.error_root.shape[1]
+    noise = rng.standard_normal((new_places, deviations.shape[1]))
+    return np.hstack([first.draw(deviations[:, :1], noise[:, :1]), others.draw(deviations[:, 1:], noise[:, 1:])])
+
+
+def _drawn_effect(
+    kriging: _JointKriging,
+    knots: np.ndarray,
+    points: np.ndarray,
+    eta: float,
+    delta: np.ndarray,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """δ by target and point, given `delta` by knot and site."""
+    sites = delta.shape[1]
+    all_points = np.union1d(knots, points)
+    unconditional = _unconditional_effect(Steps.of(all_points, continuous=True), eta, kriging.root, rng)
+    misfit = delta - unconditional[np.searchsorted(all_points, knots), :sites]
+    misfit_at_points, _ = _between_knots(knots, points, np.array([eta]), misfit[None])
+    at_targets = unconditional[np.ix_(np.searchsorted(all_points, points), kriging.rows)]
+    return at_targets.T + kriging.weights @ misfit_at_points[0].T
+
+# %% ../../nbs/source/14_bayes/707_shared_curves.ipynb #c216de0d
 @dataclass(frozen=True, eq=False)
 class SharedDraws(Draws):
     """Posterior draws for the model with levels and a shared effect. `theta` includes the levels."""
@@ -36,91 +151,64 @@ class SharedDraws(Draws):
     model: SharedEffect
 
     @classmethod
-    def given(cls, model: SharedEffect, like: Draws) -> "SharedDraws":
+    def given(cls, model: SharedEffect, like: Draws) -> Self:
         """New coefficients under a `model`, for the parameters of the draws `like`."""
-        rng, states = np.random.default_rng(0), map(model, like.each())
-        theta, mu = map(np.array, zip(*(s.draw(rng.standard_normal(len(s.white))) for s in states), strict=True))
-        return cls(model, like.parameters, theta + model.centre, mu + model.centre)
-
-    def effects(self, rng: np.random.Generator) -> np.ndarray:
-        """δ by draw, knot and site: a free draw, corrected by how it misses the data."""
-        model, found = self.model, []
-        for p, theta in zip(self.each(), (self.theta - model.centre) @ model.rotation, strict=True):
-            among, noise = (
-                model.covariances(p, model.series.positions)[2],
-                rng.standard_normal((2, *model.counts.shape)),
-            )
-            free = along_curve(model.knots, p["eta"], noise[0] @ np.linalg.cholesky(among).T)
-            misfit = model.sums[..., -1] - np.sum(model.sums[..., :-1] * theta, axis=2) - model.counts * free
-            misfit -= np.sqrt(model.counts * p["tau2"]) * noise[1]
-            found.append(free + model.effect_precision(p, among)[0].solve(misfit[..., None] / p["tau2"])[..., 0])
-        return np.array(found)
+        rng = np.random.default_rng(0)
+        theta, mu = zip(*(model(p).draw(rng) for p in like.each()), strict=True)
+        return cls(model, like.parameters, np.array(theta) + model.centre, np.array(mu) + model.centre)
 
     def moments(self, positions: np.ndarray, site: np.ndarray, points: np.ndarray, effect: bool) -> Normals:
         """The curves at `positions`, each a `site` with data or -1; without the `effect`, their trends."""
-        weights, left = self._kriging(positions, site)
-        functions = self.model.basis(points) @ self.model.rotation
-        mean = self._coefficients(weights) @ functions.T
-        variance = left[0][..., None] * functions[:, 0] ** 2 + left[1][..., None] * np.sum(
-            functions[:, 1:] ** 2, axis=1
+        model = self.model
+        sites = model.series.positions
+        to_targets = model.between(sites, positions)(self._stacked)
+        sills = model.between(sites[:1])(self._stacked)
+        first, others, of_effect = (
+            _kriging(*each, site) for each in zip(self._precisions, to_targets, sills, strict=True)
         )
+        mean, variance = _trend_moments(self, model.rotation, first, others, points)
         if effect:
-            delta, explained = _between_knots(self.model.knots, points, self.parameters["eta"], self._effects)
-            nu2 = self.parameters["nu2"][:, None, None]
-            mean += (delta @ weights[2]).mT
-            variance += np.maximum(nu2 - (nu2 - left[2][..., None]) * explained[:, None], 0)
+            effect_mean, effect_variance = _effect_moments(self, model.knots, self._fixed_effects, of_effect, points)
+            mean += effect_mean
+            variance += effect_variance
         return mean, variance
 
     def curves(
         self, positions: np.ndarray, site: np.ndarray, points: np.ndarray, effect: bool, rng: np.random.Generator
     ) -> Iterator[np.ndarray]:
         """For each draw, all the curves together, by target and point."""
-        model, sites = self.model, len(self.model.series.positions)
-        everywhere, every = np.vstack([model.series.positions, positions[site < 0]]), np.union1d(model.knots, points)
-        rows, functions = (
-            np.where(site < 0, sites - 1 + np.cumsum(site < 0), site),
-            model.basis(points) @ model.rotation,
-        )
-        turned = (self.theta - self.mu[:, None]) @ model.rotation
-        for p, theta, mu, delta in zip(self.each(), turned, self.mu, self.effects(rng), strict=True):
-            roots = np.linalg.cholesky(
-                np.add(
-                    model.covariances(p, everywhere), 1e-7 * p["kappa2"] * np.diag(np.arange(len(everywhere)) >= sites)
-                )
+        model = self.model
+        sites = len(model.series.positions)
+        is_new = site < 0
+        places = np.vstack([model.series.positions, positions[is_new]])
+        rows = site.copy()
+        rows[is_new] = np.arange(sites, len(places))
+        among_places = model.between(places)
+        jitter = DRAW_JITTER * np.diag(np.arange(len(places)) >= sites)
+        functions = model.basis(points) @ model.rotation
+        for p, theta, mu, delta in zip(self.each(), self.theta, self.mu, self._effects(rng), strict=True):
+            first, others, of_effect = (
+                _JointKriging(each + p["kappa2"] * jitter, sites, rows) for each in among_places(p)
             )
-            weights = np.linalg.solve(roots[:, :sites, :sites].mT, roots[:, rows, :sites].mT).mT
-            noise = rng.standard_normal((len(everywhere) - sites, model.basis.size))
-            first, others = (weights[k] @ theta + roots[k, rows, sites:] @ noise for k in (0, 1))
-            values = (np.column_stack([first[:, 0], others[:, 1:]]) + mu @ model.rotation) @ functions.T
+            deviations = _drawn_coefficients(first, others, (theta - mu) @ model.rotation, rng)
+            values = (deviations + mu @ model.rotation) @ functions.T
             if effect:
-                free = along_curve(every, p["eta"], rng.standard_normal((len(every), len(everywhere))) @ roots[2].T)
-                misfit = delta - free[np.searchsorted(every, model.knots), :sites]
-                kriged = _between_knots(model.knots, points, np.array([p["eta"]]), misfit[None])[0][0]
-                values += free[np.searchsorted(every, points)][:, rows].T + weights[2] @ kriged.T
+                values += _drawn_effect(of_effect, model.knots, points, p["eta"], delta, rng)
             yield values
 
+    def _effects(self, rng: np.random.Generator) -> np.ndarray:
+        """δ by draw, knot and site."""
+        pairs = zip(self.each(), self.theta, strict=True)
+        return np.array([_effect_at_knots(self.model, p, theta, rng) for p, theta in pairs])
+
     @cached_property
-    def _effects(self) -> np.ndarray:
-        return self.effects(np.random.default_rng(0))
+    def _fixed_effects(self) -> np.ndarray:
+        return self._effects(np.random.default_rng(0))
 
     @cached_property
     def _stacked(self) -> dict[str, np.ndarray]:
         return {name: values[:, None, None] for name, values in self.parameters.items()}
 
     @cached_property
-    def _precisions(self) -> np.ndarray:
-        return np.linalg.inv(self.model.covariances(self._stacked, self.model.series.positions))
-
-    def _kriging(self, positions: np.ndarray, site: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For each of the three covariances and each draw: the weights (site × target), and the variances left."""
-        sites = self.model.series.positions
-        across = np.array(self.model.covariances(self._stacked, sites, positions))
-        weights, total = self._precisions @ across, np.array(self.model.covariances(self._stacked, sites[:1]))[..., 0]
-        left = np.maximum(total - np.sum(weights * across, axis=2), 0) * (site < 0)
-        weights[..., site >= 0] = np.eye(len(sites))[:, site[site >= 0]]
-        return weights, left
-
-    def _coefficients(self, weights: np.ndarray) -> np.ndarray:
-        around = (self.theta - self.mu[:, None]) @ self.model.rotation
-        kriged = np.dstack([weights[0].mT @ around[..., :1], weights[1].mT @ around[..., 1:]])
-        return kriged + (self.mu @ self.model.rotation)[:, None]
+    def _precisions(self) -> list[np.ndarray]:
+        return [np.linalg.inv(covariance) for covariance in self.model.among_sites(self._stacked)]
