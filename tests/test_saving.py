@@ -12,7 +12,19 @@ import pandas as pd
 import pytest
 import xarray as xr
 from estimators import PLACES
-from saved_models import CURVES, DATA, FOLDER, MODELS, ODDITIES, ON_EARTH, answers, fitted
+from saved_models import (
+    CHECKSUMS,
+    CURVES,
+    DATA,
+    FOLDER,
+    MODELS,
+    ODDITIES,
+    ON_EARTH,
+    answers,
+    checksum_line,
+    fitted,
+    places_for,
+)
 
 import spfda as sf
 from spfda.storage import groups, saving
@@ -34,7 +46,8 @@ def assert_same_answers(back, model):
     assert {key for key in vars(model) if not key.startswith("_")} <= set(dir(back))
     np.testing.assert_allclose(answers(back), answers(model), rtol=1e-9, atol=1e-10)
     if hasattr(model, "predict"):
-        xr.testing.assert_identical(back.predict(PLACES).round(6), model.predict(PLACES).round(6))
+        places = places_for(model)
+        xr.testing.assert_identical(back.predict(places).round(6), model.predict(places).round(6))
 
 
 def rewritten(path, change):
@@ -111,7 +124,11 @@ def test_any_labels_come_back_as_they_were(tmp_path):
 
 @pytest.mark.parametrize("path", RELEASED, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_the_files_of_every_release_open(path):
-    np.testing.assert_allclose(answers(sf.load(path)), np.loadtxt(path.with_suffix(".txt")), rtol=1e-7, atol=1e-9)
+    np.testing.assert_allclose(answers(sf.load(path)), np.loadtxt(path.with_suffix(".txt")), rtol=1e-8, atol=1e-9)
+
+
+def test_no_released_file_has_been_rewritten_or_removed():
+    assert {checksum_line(path) for path in RELEASED} == set(CHECKSUMS.read_text().splitlines())
 
 
 def test_every_estimator_has_a_test_file_of_the_present_format():
