@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['depths', 'filled']
 
-# %% ../../nbs/source/10_cleaning/461_filling.ipynb #0b170313
+# %% ../../nbs/source/10_cleaning/461_filling.ipynb #858f686b
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import nnls
 
-from .own_record import Records, mean_where
+from .own_record import Records, guesses, mean_where
 from ..core.geometry import from_the_centre
 from ..core.work import chunks
 from ..dependence.likelihood import evenly
@@ -20,41 +21,69 @@ from ..distributions.marginals import WITH_BAND, Bounds
 from ..distributions.moments import Moments
 from ..distributions.predictive import Predictive
 
-# %% ../../nbs/source/10_cleaning/461_filling.ipynb #41f8547c
+# %% ../../nbs/source/10_cleaning/461_filling.ipynb #20580aa5
+_DEPTHS = 8  # classes; the last is for 64 points and more, where the ends of a gap have little to say
+
+
 def depths(seen: np.ndarray) -> np.ndarray:
     """0 for a gap of one point between two others; then 1, 2, 3... for 1, 2–3, 4–7... points from the nearest value."""
     index = np.arange(seen.shape[1])
-    before = index - np.maximum.accumulate(np.where(seen, index, -(2**30)), axis=1)
-    after = np.minimum.accumulate(np.where(seen, index, 2**30)[:, ::-1], axis=1)[:, ::-1] - index
-    return np.where(before + after <= 2, 0, 1 + np.log2(np.minimum(before, after).clip(1, 64)).astype(int))
+    previous = np.maximum.accumulate(np.where(seen, index, -np.inf), axis=1)
+    following = np.minimum.accumulate(np.where(seen, index, np.inf)[:, ::-1], axis=1)[:, ::-1]
+    distance = np.minimum(index - previous, following - index)
+    doublings = np.log2(distance.clip(1, 2 ** (_DEPTHS - 2))).astype(int)
+    return np.where(following - previous <= 2, 0, 1 + doublings)
+
+# %% ../../nbs/source/10_cleaning/461_filling.ipynb #ffe79b2d
+_POOLED_VALUES = 3  # the network's variance counts for so many of a station's own values
+
+
+def _difficulty(
+    records: Records, variance: np.ndarray, pooled: float, sites: np.ndarray, seen: np.ndarray
+) -> np.ndarray:
+    """For each value of the `sites`, from their values that are `seen`. `pooled` is the variance of all residuals."""
+    residuals = records.values[sites] - records.kriged[sites]
+    squares = np.sum((residuals - mean_where(residuals, seen)) ** 2, axis=1, where=seen, keepdims=True)
+    count = np.maximum(seen.sum(axis=1, keepdims=True), 1)
+    of_site = (squares + _POOLED_VALUES * pooled) / (count - 1 + _POOLED_VALUES)
+    with_offset_error = of_site * (1 + 1 / count)
+    return with_offset_error * variance[sites] / mean_where(variance[sites], seen)
+
+# %% ../../nbs/source/10_cleaning/461_filling.ipynb #39e1c62e
+_HIDE_ONE_IN = 7  # values: few enough that what is left teaches about as much as the whole record
 
 
 def _trial_gaps(seen: np.ndarray, lengths: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """About a seventh of each record, in gaps of one of the `lengths`."""
+    """Some of the values that are `seen`, in gaps of each record's own length, but of at most a third of it."""
     hidden = np.zeros(seen.shape, bool)
-    for row, own, length in zip(hidden, seen, lengths, strict=True):
-        if (count := own.sum()) > 1:
-            length = max(min(length, count // 3), 1)
-            starts = rng.integers(count - length + 1, size=max(round(count / length / 7), 1))
-            row[np.flatnonzero(own)[starts[:, None] + np.arange(length)]] = True
+    for site, wanted in enumerate(lengths):
+        present = np.flatnonzero(seen[site])
+        if len(present) < 2:
+            continue
+        length = max(min(wanted, len(present) // 3), 1)
+        gaps = max(round(len(present) / length / _HIDE_ONE_IN), 1)
+        starts = rng.integers(len(present) - length + 1, size=gaps)
+        hidden[site, present[starts[:, None] + np.arange(length)]] = True
     return hidden
 
+# %% ../../nbs/source/10_cleaning/461_filling.ipynb #cc862a2f
+_ROUNDS = (8, 16)  # the fewest and the most
+_TRIAL_RECORDS = 4000  # in all the rounds together, if their number allows
+_BY_GAP_EVERY = 4  # rounds
 
-def _stacked(errors: np.ndarray) -> np.ndarray:
-    """The best weights for guesses that made these `errors` (guess × trial)."""
-    root = np.linalg.qr(errors.T / (np.linalg.norm(errors, axis=1).min() + 1e-150), mode="r")
-    system = np.vstack([root, 0.01 * np.eye(len(errors)), np.ones(len(errors))])
-    weights = nnls(system, np.arange(len(system)) == len(system) - 1, maxiter=1000)[0]
-    return weights / weights.sum()
 
-# %% ../../nbs/source/10_cleaning/461_filling.ipynb #ee13fcd6
-def _difficulty(
-    records: Records, variance: np.ndarray, sites: np.ndarray, seen: np.ndarray, usual: float
-) -> np.ndarray:
-    residuals = (records.values - records.kriged)[sites]
-    squares = np.sum((residuals - mean_where(residuals, seen)) ** 2, axis=1, where=seen, keepdims=True)
-    own, count = variance[sites] + 1e-150, np.maximum(seen.sum(axis=1, keepdims=True), 1)
-    return (squares + 3 * usual) / (count + 2) * (1 + 1 / count) * own / (mean_where(own, seen) + 1e-150)
+def _rounds(seen: np.ndarray, sites: np.ndarray) -> Iterator[np.ndarray]:
+    """For each round, which values of the `sites` are hidden."""
+    missing = ~seen[seen.any(axis=1)]
+    edges = np.flatnonzero(np.diff(missing, prepend=False, append=False))  # where gaps begin and end, in turn
+    lengths = np.sort(edges[1::2] - edges[::2]) if edges.size else np.ones(1, int)
+    rng = np.random.default_rng(0)
+    for number in range(np.clip(_TRIAL_RECORDS // len(sites), *_ROUNDS)):
+        chances = None if number % _BY_GAP_EVERY == 0 else lengths / lengths.sum()
+        yield _trial_gaps(seen[sites], rng.choice(lengths, len(sites), p=chances), rng)
+
+# %% ../../nbs/source/10_cleaning/461_filling.ipynb #cddd8246
+_FEWEST_TRIALS = 100  # for one depth: several for each guess that is to be weighted
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,54 +94,104 @@ class _Trials:
     point: np.ndarray
     depth: np.ndarray
     difficulty: np.ndarray
-    errors: np.ndarray
-
-    @classmethod
-    def of(cls, records: Records, variance: np.ndarray, usual: float) -> "_Trials":
-        seen, rng, found = ~np.isnan(records.values), np.random.default_rng(0), []
-        edges = np.flatnonzero(np.diff(~seen[seen.any(axis=1)], prepend=False, append=False))
-        lengths = np.sort(edges[1::2] - edges[::2]) if edges.size else np.ones(1, int)
-        sites = from_the_centre(records.positions)  # so that the order of the rows does not matter
-        sites = sites[evenly(len(sites), max(2**17 // seen.shape[1], 20))]
-        for turn in range(int(np.clip(4000 // len(sites), 8, 16))):
-            chance = lengths / lengths.sum() if turn % 4 else None  # mostly by missing value, sometimes by gap
-            hidden = _trial_gaps(seen[sites], rng.choice(lengths, len(sites), p=chance), rng)
-            left, (row, point) = seen[sites] & ~hidden, np.nonzero(hidden)
-            errors = records.guesses(sites, left)[:, hidden] - records.values[sites][hidden]
-            difficulty = _difficulty(records, variance, sites, left, usual)
-            found.append((sites[row], point, depths(left)[hidden], difficulty[hidden], errors))
-        return cls(*(np.concatenate(each, axis=-1) for each in zip(*found, strict=True)))
+    errors: np.ndarray  # guess × trial
 
     def at_depth(self, depth: int) -> np.ndarray:
         """Which trials are of this `depth`, or as near to it as gives enough."""
-        away = np.abs(self.depth - depth - 0.1)
-        return away <= np.sort(away)[:100][-1]
+        rank = 2 * np.abs(self.depth - depth) - (self.depth > depth)
+        return rank <= np.sort(rank)[:_FEWEST_TRIALS][-1]
 
-# %% ../../nbs/source/10_cleaning/461_filling.ipynb #47121f05
+# %% ../../nbs/source/10_cleaning/461_filling.ipynb #243b51a5
+_VALUES_AT_ONCE = 2**17  # a megabyte for each guess
+_FEWEST_TRIAL_SITES = 20  # however long their records are
+
+
+def _practise(records: Records, variance: np.ndarray, pooled: float) -> _Trials:
+    seen = ~np.isnan(records.values)
+    count = max(_VALUES_AT_ONCE // seen.shape[1], _FEWEST_TRIAL_SITES)
+    sites = from_the_centre(records.positions)[evenly(len(seen), count)]
+    rounds = []
+    for hidden in _rounds(seen, sites):
+        left = seen[sites] & ~hidden
+        row, point = np.nonzero(hidden)
+        difficulty = _difficulty(records, variance, pooled, sites, left)[hidden]
+        errors = guesses(records, sites, left)[:, hidden] - records.values[sites][hidden]
+        rounds.append((sites[row], point, depths(left)[hidden], difficulty, errors))
+    return _Trials(*(np.concatenate(field, axis=-1) for field in zip(*rounds, strict=True)))
+
+# %% ../../nbs/source/10_cleaning/461_filling.ipynb #f75d73e0
+_RIDGE = 0.01  # of the best guess's error
+
+
+def _stacked(errors: np.ndarray) -> np.ndarray:
+    """The best weights for guesses that made these `errors` (guess × trial)."""
+    sizes = np.linalg.norm(errors, axis=1)
+    if sizes.min() == 0:  # some guesses are perfect, as in a constant record
+        return (sizes == 0) / np.sum(sizes == 0)
+    root = np.linalg.qr(errors.T / sizes.min(), mode="r")  # as good as E, and far smaller
+    system = np.vstack([root, _RIDGE * np.eye(len(errors)), np.ones(len(errors))])
+    target = np.append(np.zeros(len(system) - 1), 1)
+    weights, _ = nnls(system, target, maxiter=1000)
+    return weights / weights.sum()
+
+# %% ../../nbs/source/10_cleaning/461_filling.ipynb #2f97f1b2
+def _learn(trials: _Trials) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """By depth, the weights of the guesses and the factor of the variance; and each trial's error under the weights."""
+    members = [trials.at_depth(depth) for depth in range(_DEPTHS)]
+    weights = np.array([_stacked(trials.errors[:, chosen]) for chosen in members])
+    errors = np.einsum("gc,cg->c", trials.errors, weights[trials.depth])
+    ratios = errors**2 / trials.difficulty
+    factors = np.array([ratios[chosen].mean() for chosen in members])
+    return weights, factors, errors
+
+# %% ../../nbs/source/10_cleaning/461_filling.ipynb #407ec4d4
+def _fills(
+    records: Records, variance: np.ndarray, pooled: float, weights: np.ndarray, factors: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The mean and the variance of every value as a fill."""
+    seen = ~np.isnan(records.values)
+    means = np.empty(seen.shape)
+    variances = np.empty(seen.shape)
+    for rows in chunks(len(seen), _VALUES_AT_ONCE // seen.shape[1]):
+        sites = np.arange(len(seen))[rows]
+        depth = depths(seen[rows])
+        means[rows] = np.einsum("gsp,spg->sp", guesses(records, sites, seen[rows]), weights[depth])
+        variances[rows] = factors[depth] * _difficulty(records, variance, pooled, sites, seen[rows])
+    return means, variances
+
+# %% ../../nbs/source/10_cleaning/461_filling.ipynb #3da6b66b
+def _as_moments(records: Records, means: np.ndarray, variances: np.ndarray, log: bool) -> Moments:
+    return Moments(means[:, None], variances[:, None], records.positions, records.t[None, None], log)
+
+
+def _trial_moments(records: Records, trials: _Trials, errors: np.ndarray, factors: np.ndarray, log: bool) -> Moments:
+    """The fills of the `trials`, in the shape of the `records`; NaN for a value that was never hidden."""
+    cells = (trials.site, trials.point)
+    means = np.full(records.values.shape, np.nan)
+    means[cells] = records.values[cells] + errors
+    variances = np.full(records.values.shape, np.nan)
+    variances[cells] = factors[trials.depth] * trials.difficulty
+    return _as_moments(records, means, variances, log)
+
+# %% ../../nbs/source/10_cleaning/461_filling.ipynb #7d0b4774
+_LEAST_VARIANCE = 1e-150  # stands for the variance of a constant field, which the difficulty would divide by
+
+
 def filled(records: Records, variance: np.ndarray, log: bool, bounds: Bounds) -> tuple[Moments, Predictive] | None:
     """Every value as a fill, with its bands. `variance` is that of kriging. None if there is nothing to practise on."""
     seen = ~np.isnan(records.values)
-    if len(records.t) < 3 or seen.sum(axis=1).max() < 2 or len(seen) < 2:
+    if len(seen) < 2 or len(records.t) < 3 or seen.sum(axis=1).max() < 2:
         return None
     residuals = records.values - records.kriged
-    usual = np.mean((residuals - mean_where(residuals, seen))[seen] ** 2) + 1e-150
-    trials = _Trials.of(records, variance, usual)
-    weights = np.array([_stacked(trials.errors[:, trials.at_depth(depth)]) for depth in range(8)])
-    errors = np.einsum("gc,cg->c", trials.errors, weights[trials.depth])
-    by_depth = np.array([np.mean((errors**2 / trials.difficulty)[trials.at_depth(depth)]) for depth in range(8)])
+    deviations = (residuals - mean_where(residuals, seen))[seen]
+    pooled = max(np.mean(deviations**2), _LEAST_VARIANCE)
+    variance = np.maximum(variance, _LEAST_VARIANCE)
 
-    mean, spread = np.empty((2, *seen.shape))
-    for rows in chunks(len(seen), 2**17 // seen.shape[1]):
-        sites, depth = np.arange(len(seen))[rows], depths(seen[rows])
-        mean[rows] = np.einsum("gsp,spg->sp", records.guesses(sites, seen[rows]), weights[depth])
-        spread[rows] = by_depth[depth] * _difficulty(records, variance, sites, seen[rows], usual)
+    trials = _practise(records, variance, pooled)
+    weights, factors, errors = _learn(trials)
+    means, variances = _fills(records, variance, pooled, weights, factors)
 
-    def textbook(mean: np.ndarray, spread: np.ndarray) -> Moments:
-        return Moments(mean[:, None], spread[:, None], records.positions, records.t[None, None], log)
-
-    tried, cells, bands = np.full((2, *seen.shape), np.nan), (trials.site, trials.point), Predictive(bounds)
-    tried[0][cells], tried[1][cells] = records.values[cells] + errors, by_depth[trials.depth] * trials.difficulty
-    calibration = Calibration.of(
-        bands.centred(textbook(*tried)), records.values[:, None], -np.inf if log else bounds[0]
-    )
-    return textbook(mean, spread), replace(bands, calibration=calibration)
+    bands = Predictive(bounds)
+    tried = bands.centred(_trial_moments(records, trials, errors, factors, log))
+    calibration = Calibration.of(tried, records.values[:, None], -np.inf if log else bounds[0])
+    return _as_moments(records, means, variances, log), replace(bands, calibration=calibration)

@@ -25,7 +25,29 @@ def _ascending(numbers: Any, name: str) -> np.ndarray:
         raise ValueError(f"{name} must be in ascending order, without repeats, not {numbers!r}.")
     return array.astype(float)
 
-# %% ../../nbs/source/12_multivariate/509_index.ipynb #026ab95c
+# %% ../../nbs/source/12_multivariate/509_index.ipynb #55dbdd0a
+def _converted_attrs(attrs: Mapping[Any, Any], inverse: bool) -> dict[Any, Any]:
+    converted = {key: value for key, value in attrs.items() if key not in ("units", "unscaled_units")}
+    if inverse:
+        if attrs.get("unscaled_units"):
+            converted["units"] = attrs["unscaled_units"]
+        return converted
+    if attrs.get("units"):
+        converted["unscaled_units"] = attrs["units"]
+    return converted | {"units": "index"}
+
+# %% ../../nbs/source/12_multivariate/509_index.ipynb #fb30c3cf
+def _converted(data: xr.DataArray, breakpoints: ArrayLike, levels: ArrayLike | None, inverse: bool) -> xr.DataArray:
+    c = _ascending(breakpoints, f"The breakpoints of {data.name!r}")
+    index = np.linspace(0, 100, len(c)) if levels is None else _ascending(levels, "levels")
+    if len(index) != len(c):
+        raise ValueError(f"{data.name!r} has {len(c)} breakpoints for {len(index)} levels. Give one for each.")
+    line = make_interp_spline(index, c, k=1) if inverse else make_interp_spline(c, index, k=1)
+    converted = data.copy(data=line(data.values))
+    converted.attrs = _converted_attrs(data.attrs, inverse)
+    return converted
+
+# %% ../../nbs/source/12_multivariate/509_index.ipynb #85b763ed
 def index_scale(
     data: Any,
     breakpoints: ArrayLike | Mapping[str, ArrayLike],
@@ -47,18 +69,13 @@ def index_scale(
         Convert from the index back to concentrations.
     """
     if isinstance(data, xr.Dataset) and isinstance(breakpoints, Mapping):
-        if unknown := [name for name in breakpoints if name not in data.data_vars]:
+        unknown = [name for name in breakpoints if name not in data.data_vars]
+        if unknown:
             raise ValueError(f"breakpoints names {listing(unknown)}, but the variables are {listing(data, 12)}.")
-        return data.assign({k: index_scale(data[k], v, levels=levels, inverse=inverse) for k, v in breakpoints.items()})
+        converted = data.copy()
+        for name, own in breakpoints.items():
+            converted[name] = index_scale(data[name], own, levels=levels, inverse=inverse)
+        return converted
     if not isinstance(data, xr.DataArray) or isinstance(breakpoints, Mapping):
         raise ValueError("Give a DataArray with a list of breakpoints, or a Dataset with a dict of them by variable.")
-    c = _ascending(breakpoints, f"The breakpoints of {data.name!r}")
-    index = np.linspace(0, 100, len(c)) if levels is None else _ascending(levels, "levels")
-    if len(index) != len(c):
-        raise ValueError(f"{data.name!r} has {len(c)} breakpoints for {len(index)} levels. Give one for each.")
-    attrs = {key: value for key, value in data.attrs.items() if key not in ("units", "unscaled_units")}
-    if units := data.attrs.get("unscaled_units" if inverse else "units"):
-        attrs["units" if inverse else "unscaled_units"] = units
-    scaled = data.copy(data=make_interp_spline(*((index, c) if inverse else (c, index)), k=1)(data.values))
-    scaled.attrs = attrs if inverse else attrs | {"units": "index"}
-    return scaled
+    return _converted(data, breakpoints, levels, inverse)

@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['check_joint_fit', 'fit_stack', 'CrossVariogram', 'stack_of', 'cross_variogram']
 
-# %% ../../nbs/source/12_multivariate/503_cross_variograms.ipynb #e39c1664
-from collections.abc import Sequence
+# %% ../../nbs/source/12_multivariate/503_cross_variograms.ipynb #6ff97c3f
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations_with_replacement
 from typing import TYPE_CHECKING
@@ -28,96 +28,163 @@ from ..dependence.models import Model
 from ..dependence.pairs import Pairs, binned
 from ..dependence.variograms import bin_edges
 from .coregionalization import Coregionalization, rescaled
-from .likelihood import fit_jointly, starting_shapes
+from .likelihood import fit_jointly, starting_shapes, with_longer_ranges
 from .variables import Stack, Variables, aligned, covariate_names, pick
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/source/12_multivariate/503_cross_variograms.ipynb #8ae36169
-def _cross(unit: Stack, a: int, b: int, edges: np.ndarray) -> tuple[np.ndarray, ...]:
-    first, second = (unit.only(unit.variable == number) for number in (a, b))
-    _, i, j = np.intersect1d(first.station, second.station, return_indices=True)
-    if len(i) < 2:
-        return (np.empty(0),) * 3
-    networks = (replace(first.only(i), values=first.values[i] + sign * second.values[j]) for sign in (1, -1))
-    (lag, of_sum, pairs), (_, of_difference, _) = (binned(Pairs(each, edges[-1]), edges) for each in networks)
+# %% ../../nbs/source/12_multivariate/503_cross_variograms.ipynb #aa07553e
+def _cross(stack: Stack, a: int, b: int, edges: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The lag, the cross-variogram of the variables `a` and `b`, and the number of pairs, for each bin that has any."""
+    first = stack.only(stack.variable == a)
+    second = stack.only(stack.variable == b)
+    common, in_first, in_second = np.intersect1d(first.station, second.station, return_indices=True)
+    if len(common) < 2:
+        return np.empty(0), np.empty(0), np.empty(0)
+    x = first.only(in_first)
+    y = second.values[in_second]
+    lag, of_sum, pairs = binned(Pairs(replace(x, values=x.values + y), edges[-1]), edges)
+    _, of_difference, _ = binned(Pairs(replace(x, values=x.values - y), edges[-1]), edges)
     return lag, (of_sum - of_difference) / 4, pairs
 
 
-def _pseudo(unit: Stack, a: int, b: int, edges: np.ndarray) -> tuple[np.ndarray, ...]:
-    both = unit.only(np.isin(unit.variable, [a, b]))
-    return binned(Pairs(both, edges[-1], side=both.variable), np.maximum(edges, unit.resolution))
+def _pseudo_cross(stack: Stack, a: int, b: int, edges: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The same for the pseudo-cross-variogram. Two readings at one place share its nugget, and are no pair."""
+    both = stack.only(np.isin(stack.variable, [a, b]))
+    return binned(Pairs(both, edges[-1], side=both.variable), np.maximum(edges, stack.resolution))
+
+# %% ../../nbs/source/12_multivariate/503_cross_variograms.ipynb #7dafdcb2
+_FEWEST_COMMON_STATIONS = 8  # they make 28 pairs, about two for each bin
+
+
+def _is_pseudo(stack: Stack, a: int, b: int, wanted: bool | None) -> bool:
+    if a == b:
+        return False
+    if wanted is not None:
+        return wanted
+    common = np.intersect1d(stack.station[stack.variable == a], stack.station[stack.variable == b])
+    return len(common) < _FEWEST_COMMON_STATIONS
+
+# %% ../../nbs/source/12_multivariate/503_cross_variograms.ipynb #7b2cd607
+def _scales(stack: Stack) -> np.ndarray:
+    """σ for each variable; or one, if its drift leaves nothing of it."""
+    scales = stack.scales
+    return np.where(scales > 0, scales, 1)
 
 
 def _empirical(stack: Stack, edges: np.ndarray, pseudo: bool | None) -> pd.DataFrame:
-    scales, pieces = np.where(stack.scales > 0, stack.scales, 1), []
-    unit = replace(stack, values=stack.values / scales[stack.variable, None])
+    """A row for each bin of each pair of variables."""
+    scales = _scales(stack)
+    standardised = replace(stack, values=stack.values / scales[stack.variable, None])
+    pieces = []
     for a, b in combinations_with_replacement(range(len(scales)), 2):
-        common = np.intersect1d(stack.station[stack.variable == a], stack.station[stack.variable == b])
-        apart = a != b and (len(common) < 8 if pseudo is None else pseudo)
-        lag, gamma, pairs = (_pseudo if apart else _cross)(unit, a, b, edges)
+        is_pseudo = _is_pseudo(stack, a, b, pseudo)
+        estimate = _pseudo_cross if is_pseudo else _cross
+        lag, gamma, pairs = estimate(standardised, a, b, edges)
         if not lag.size:
             raise ValueError(
                 f"No pair of sites within {edges[-1]:g} has values of {listing({stack.names[a], stack.names[b]})} in "
                 "common. Raise max_lag, or use pseudo=True."
             )
-        columns = {"pseudo": apart, "lag": lag, "gamma": gamma * scales[a] * scales[b], "pairs": pairs}
-        pieces.append(pd.DataFrame({"first": stack.names[a], "second": stack.names[b], **columns}))
+        labels = {"first": stack.names[a], "second": stack.names[b], "pseudo": is_pseudo}
+        pieces.append(pd.DataFrame(labels | {"lag": lag, "gamma": gamma * scales[a] * scales[b], "pairs": pairs}))
     return pd.concat(pieces, ignore_index=True)
 
-# %% ../../nbs/source/12_multivariate/503_cross_variograms.ipynb #20752f9e
+# %% ../../nbs/source/12_multivariate/503_cross_variograms.ipynb #d21d7f88
 def _linear_map(table: pd.DataFrame, names: Sequence[str], shapes: Sequence[Model]) -> np.ndarray:
-    """For each row of `table`, the weight of each entry of each Bₖ."""
-    a, b = (np.eye(len(names))[[names.index(name) for name in table[side]]] for side in ("first", "second"))
-    cross, own = a[:, :, None] * b[:, None], a[:, :, None] * a[:, None] + b[:, :, None] * b[:, None]
-    cross = (cross + cross.mT) / 2
-    plateau = np.where(table.pseudo.to_numpy()[:, None, None], own / 2, cross)
-    rho = np.column_stack([np.zeros(len(table)), *(shape(table.lag.to_numpy()) for shape in shapes)])
-    return plateau[:, None] - rho[:, :, None, None] * cross[:, None]
+    """For each row of `table`, the weight of each entry of each Bₖ (row × k × variable × variable)."""
+    identity = np.eye(len(names))
+    a = identity[[names.index(name) for name in table["first"]]]
+    b = identity[[names.index(name) for name in table["second"]]]
+    picks_cross = (a[:, :, None] * b[:, None] + b[:, :, None] * a[:, None]) / 2  # B[a, b], which is also B[b, a]
+    picks_own = (a[:, :, None] * a[:, None] + b[:, :, None] * b[:, None]) / 2  # the mean of B[a, a] and B[b, b]
+    plateau = np.where(table.pseudo.to_numpy()[:, None, None], picks_own, picks_cross)
+
+    lag = table.lag.to_numpy()
+    rho = np.column_stack([np.zeros(len(lag)), *(shape(lag) for shape in shapes)])
+    return plateau[:, None] - rho[:, :, None, None] * picks_cross[:, None]
+
+# %% ../../nbs/source/12_multivariate/503_cross_variograms.ipynb #7d6475fd
+_ADMM_PENALTY = 0.1  # for each row of the table; it sets the speed, and not the answer
+_ADMM_TOLERANCE = 1e-7  # of the largest sill
+_ADMM_ROUNDS = 1000
 
 
 def _clipped(matrices: np.ndarray) -> np.ndarray:
+    """The symmetric `matrices`, with their negative eigenvalues set to zero."""
     values, vectors = np.linalg.eigh(matrices)
     return vectors * np.maximum(values, 0)[:, None] @ vectors.mT
 
 
 def _closest_valid(linear: np.ndarray, gamma: np.ndarray) -> tuple[float, np.ndarray]:
     """The misfit, and the positive semi-definite matrices that make it least."""
-    size = np.sqrt(np.mean(linear**2, axis=(0, 2, 3), keepdims=True))[0]
-    x, shape = (linear / size).reshape(len(gamma), -1), linear.shape[1:]
-    free = np.linalg.lstsq(x, gamma)[0].reshape(shape)
-    valid, memory, pull = _clipped(free), np.zeros(shape), 0.1 * len(gamma)
-    inverse = np.linalg.inv(x.T @ x + pull * np.eye(x.shape[1]))
-    for _ in range(1000):
-        before, free = valid, (inverse @ (x.T @ gamma + pull * (valid - memory).ravel())).reshape(shape)
-        valid = _clipped(free + memory)
-        memory += free - valid
-        if np.abs([free - valid, valid - before]).max() <= 1e-7 * np.abs(valid).max():
+    shape = linear.shape[1:]
+    size = np.sqrt(np.mean(linear**2, axis=(0, 2, 3), keepdims=True))[0]  # so that one penalty suits every Bₖ
+    x = (linear / size).reshape(len(gamma), -1)
+    penalty = _ADMM_PENALTY * len(gamma)
+    inverse = np.linalg.inv(x.T @ x + penalty * np.eye(x.shape[1]))
+    moment = x.T @ gamma
+
+    valid = _clipped(np.linalg.lstsq(x, gamma)[0].reshape(shape))
+    dual = np.zeros(shape)
+    for _ in range(_ADMM_ROUNDS):
+        previous = valid
+        free = (inverse @ (moment + penalty * (valid - dual).ravel())).reshape(shape)
+        valid = _clipped(free + dual)
+        dual += free - valid
+        if np.abs([free - valid, valid - previous]).max() <= _ADMM_TOLERANCE * np.abs(valid).max():
             break
     return float(np.sum((x @ valid.ravel() - gamma) ** 2)), valid / size
 
-# %% ../../nbs/source/12_multivariate/503_cross_variograms.ipynb #ccde7d0a
+# %% ../../nbs/source/12_multivariate/503_cross_variograms.ipynb #2d4a8d92
+def _root_weights(table: pd.DataFrame) -> np.ndarray:
+    """The square root of the weight of each row of `table`."""
+    shortest = table.lag[table.lag > 0].min()
+    weights = table.pairs / np.maximum(table.lag, shortest) ** 2
+    totals = weights.groupby([table["first"], table["second"]]).transform("sum")
+    return np.sqrt(weights / totals).to_numpy()
+
+
+def _scale_products(table: pd.DataFrame, stack: Stack) -> np.ndarray:
+    """For each row of `table`, the product of the σ of its two variables."""
+    scales = pd.Series(_scales(stack), stack.names)
+    return scales[table["first"]].to_numpy() * scales[table["second"]].to_numpy()
+
+# %% ../../nbs/source/12_multivariate/503_cross_variograms.ipynb #4f7d38ec
+_SWEEP = np.linspace(-3, 2, 8)  # logarithms of factors on the starting ranges, about a doubling apart
+_LOG_FACTOR_BOUNDS = (-4, 3)  # a little beyond the sweep
+_SIMPLEX_SIZE = 0.3  # about half a step of the sweep
+_RANGE_TOLERANCE = 0.01
+
+
+def _best_log_factors(misfit: Callable[[np.ndarray], float], count: int) -> np.ndarray:
+    """The logarithms of the factors on `count` ranges that give the least `misfit`."""
+    start = min((np.full(count, log_factor) for log_factor in _SWEEP), key=misfit)
+    options = {"xatol": _RANGE_TOLERANCE, "initial_simplex": start + _SIMPLEX_SIZE * np.eye(count + 1, count)}
+    return minimize(misfit, start, method="Nelder-Mead", bounds=[_LOG_FACTOR_BOUNDS] * count, options=options).x
+
+# %% ../../nbs/source/12_multivariate/503_cross_variograms.ipynb #ab3b8338
 def _fit_least_squares(table: pd.DataFrame, stack: Stack, shapes: Sequence[Model], fixed: bool) -> Coregionalization:
-    scale = pd.Series(np.where(stack.scales > 0, stack.scales, 1), stack.names)
-    gamma = table.gamma.to_numpy() / scale[table["first"]].to_numpy() / scale[table["second"]].to_numpy()
-    weights = table.pairs / np.maximum(table.lag, table.lag[table.lag > 0].min()) ** 2
-    root = np.sqrt(weights / weights.groupby([table["first"], table["second"]]).transform("sum")).to_numpy()
+    """The valid model that is closest to the `table`. The ranges of the `shapes` are `fixed`, or else a start."""
+    gamma = table.gamma.to_numpy() / _scale_products(table, stack)
+    root_weights = _root_weights(table)
 
-    def best_at(steps: np.ndarray) -> tuple[float, np.ndarray, list[Model]]:
-        moved = [replace(s, range=float(s.range * np.exp(step))) for s, step in zip(shapes, steps, strict=True)]
-        return *_closest_valid(_linear_map(table, stack.names, moved) * root[:, None, None, None], gamma * root), moved
+    def closest(trial: Sequence[Model]) -> tuple[float, np.ndarray]:
+        linear = _linear_map(table, stack.names, trial)
+        return _closest_valid(linear * root_weights[:, None, None, None], gamma * root_weights)
 
-    steps = np.zeros(len(shapes))
-    if not fixed:
-        steps = min((steps + step for step in np.linspace(-3, 2, 8)), key=lambda x: best_at(x)[0])
-        options = {"xatol": 0.01, "initial_simplex": steps + 0.3 * np.eye(len(steps) + 1, len(steps))}
-        steps = minimize(
-            lambda x: best_at(x)[0], steps, method="Nelder-Mead", bounds=[(-4, 3)] * len(steps), options=options
-        ).x
-    _, sills, moved = best_at(steps)
-    unit = Coregionalization(stack.names, list(zip(moved, sills[1:], strict=True)), nugget=sills[0])
-    return rescaled(unit, stack.names, scale.to_numpy())
+    def misfit(log_factors: np.ndarray) -> float:
+        return closest(with_longer_ranges(shapes, log_factors))[0]
+
+    log_factors = np.zeros(len(shapes)) if fixed else _best_log_factors(misfit, len(shapes))
+    moved = with_longer_ranges(shapes, log_factors)
+    _, sills = closest(moved)
+    model = Coregionalization(stack.names, list(zip(moved, sills[1:], strict=True)), nugget=sills[0])
+    return rescaled(model, stack.names, _scales(stack))
+
+# %% ../../nbs/source/12_multivariate/503_cross_variograms.ipynb #59c90221
+_BINS = 12
 
 
 def check_joint_fit(family: str, structures: int, fitting: str) -> None:
@@ -135,10 +202,21 @@ def fit_stack(
     shapes = starting_shapes(stack, candidates(model, stack.space)[0], structures)
     if method in LIKELIHOOD:
         return fit_jointly(stack, shapes, penalized=method == "penalized")
-    table = _empirical(stack, np.linspace(0, stack.diameter / 2, 13), None) if table is None else table
+    if table is None:
+        table = _empirical(stack, np.linspace(0, stack.diameter / 2, _BINS + 1), None)
     return _fit_least_squares(table, stack, shapes, fixed=False)
 
-# %% ../../nbs/source/12_multivariate/503_cross_variograms.ipynb #011fb099
+# %% ../../nbs/source/12_multivariate/503_cross_variograms.ipynb #d67a3863
+def _model_curves(table: pd.DataFrame, stack: Stack, covariance: Coregionalization) -> pd.DataFrame:
+    """The variograms of a `covariance`, of the same kinds as those in the `table`, and to just beyond its last lag."""
+    lags = pd.DataFrame({"lag": np.linspace(0, 1.03 * table.lag.max(), 120)[1:]})
+    curves = table[["first", "second", "pseudo"]].drop_duplicates().merge(lags, how="cross")
+    standardised = rescaled(covariance, stack.names, 1 / _scales(stack))
+    shapes, sills = zip(*standardised.structures, strict=True)
+    gamma = np.tensordot(_linear_map(curves, stack.names, shapes), [standardised.nugget, *sills], 3)
+    return curves.assign(gamma=gamma * _scale_products(curves, stack))
+
+# %% ../../nbs/source/12_multivariate/503_cross_variograms.ipynb #09e72748
 @dataclass(frozen=True, eq=False, repr=False)
 class CrossVariogram:
     """The empirical variograms of several variables and of each pair, as `cross_variogram` returns them."""
@@ -171,9 +249,11 @@ class CrossVariogram:
         if range is None:
             return fit_stack(self._stack, covariance, structures, fitting, self._table)
         check_choice("With a given range, fitting", fitting, ["wls"])
-        for reach in (ranges := np.atleast_1d(range).tolist()):
+        ranges = np.atleast_1d(range).tolist()
+        for reach in ranges:
             check_positive("range", reach)
-        shapes = [replace(candidates(covariance, self._stack.space)[0], range=reach) for reach in ranges]
+        family = candidates(covariance, self._stack.space)[0]
+        shapes = [replace(family, range=reach) for reach in ranges]
         return _fit_least_squares(self._table, self._stack, shapes, fixed=True)
 
     @aliases(model="covariance")
@@ -181,16 +261,7 @@ class CrossVariogram:
         """Draw a panel for each pair of variables, with the curves of a `covariance`."""
         from spfda.pictures.comparisons import plot_pairs
 
-        names, scales, curves = self._stack.names, self._stack.scales, None
-        if covariance is not None:
-            fine = pd.DataFrame({"lag": np.linspace(0, 1.03 * self._table.lag.max(), 120)[1:]})
-            curves = self._table[["first", "second", "pseudo"]].drop_duplicates().merge(fine, how="cross")
-            unit = rescaled(covariance, names, 1 / scales)
-            shapes, sills = zip(*unit.structures, strict=True)
-            products = np.prod(
-                [pd.Series(scales, names)[curves[side]].to_numpy() for side in ("first", "second")], axis=0
-            )
-            curves["gamma"] = np.tensordot(_linear_map(curves, names, shapes), [unit.nugget, *sills], 3) * products
+        curves = None if covariance is None else _model_curves(self._table, self._stack, covariance)
         distance = xr.DataArray(0, name="distance", attrs={"units": "km" if self._stack.space.spherical else ""})
         return plot_pairs(self._table, curves, distance)
 
@@ -206,7 +277,7 @@ def stack_of(empirical: CrossVariogram) -> Stack:
     """The residual curves behind a cross-variogram."""
     return empirical._stack
 
-# %% ../../nbs/source/12_multivariate/503_cross_variograms.ipynb #da439c5e
+# %% ../../nbs/source/12_multivariate/503_cross_variograms.ipynb #c3d95c83
 def cross_variogram(
     data: Variables,
     *,
@@ -232,11 +303,13 @@ def cross_variogram(
     >>> empirical = sf.cross_variogram(sf.datasets.colorado_normals()[["tmax", "tmin"]])
     >>> covariance = empirical.fit()
     """
-    if len(names := covariate_names(data, "", None)) < 2:
+    names = covariate_names(data, "", None)
+    if len(names) < 2:
         raise ValueError(f"A cross-variogram takes two or more variables, not just {listing(names)}.")
     with serial_blas():
         first = tabulate(pick(data, names[0]), sampled=True)
         tables = {names[0]: first} | {name: aligned(pick(data, name), first) for name in names[1:]}
         drifts = [Drift.of(table.sites, drift) for table in tables.values()]
         stack = Stack.of_tables(tables, drifts, Space.of(first.sites, metric))
-    return CrossVariogram(_empirical(stack, bin_edges(bins, max_lag, stack), pseudo), _stack=stack)
+    edges = bin_edges(bins, max_lag, stack)
+    return CrossVariogram(_empirical(stack, edges, pseudo), _stack=stack)
