@@ -1,15 +1,18 @@
 """How true the default bands of `Kriging` are at hidden stations, in ten refitted folds, beside the textbook's.
 
+The textbook's model keeps the default's bounds and lasting offsets, whose gains have a table of their own.
 It needs the folder that SPFDA_SHARED names. The exit status is 1 if a target is missed.
 """
 
 import sys
 import warnings
 from functools import partial
+from typing import NamedTuple
 
 import networks
 import numpy as np
 import pandas as pd
+from scoring import BandScores, changed, print_band_scores, uncalibrated
 
 import spfda as sf
 
@@ -21,7 +24,7 @@ def normals(name):
 # The calibration was designed with the first networks in view, and the second ones were tried afterwards.
 FIRST = {
     "Colorado tmax normals": (partial(normals, "tmax"), None),
-    "the same, with elevation": (partial(normals, "tmax"), "elevation"),
+    "Colorado tmax normals, with elevation": (partial(normals, "tmax"), "elevation"),
     "Colorado tmin normals, with elevation": (partial(normals, "tmin"), "elevation"),
     "Colorado precipitation normals": (partial(normals, "precipitation"), None),
     "US tmax, 1995": (networks.us_year, None),
@@ -45,6 +48,14 @@ SECOND = {
 }
 
 
+class Result(NamedTuple):
+    """A network's part of each table. It has no `steps` if it has neither gaps nor bounds."""
+
+    measures: dict
+    band_scores: BandScores
+    steps: str | None
+
+
 def coverage(scores, level, where=True):
     """The share of the values within the central band of this `level`."""
     return float((abs(scores.pit - 0.5) <= level / 2).where(scores.pit.notnull() & where).mean())
@@ -59,19 +70,44 @@ def by_region(scores):
 
 def measures(ours, textbook):
     top = ours.prediction >= ours.prediction.where(ours.pit.notnull()).quantile(0.8)
+    regions = by_region(ours)
+    textbook_regions = by_region(textbook)
     return {
         "sites": ours.sizes["site"],
         **{name: float(ours[name] / textbook[name]) for name in ("interval_score", "crps", "rmse")},
-        **{"low": min(regions := by_region(ours)), "high": max(regions)},
-        **{"textbook_low": min(regions := by_region(textbook)), "textbook_high": max(regions)},
-        **{"all": float(ours.coverage), "top": coverage(ours, 0.95, top), "wide": coverage(ours, 0.99)},
+        "low": min(regions),
+        "high": max(regions),
+        "textbook_low": min(textbook_regions),
+        "textbook_high": max(textbook_regions),
+        "all": float(ours.coverage),
+        "top": coverage(ours, 0.95, top),
+        "wide": coverage(ours, 0.99),
     }
 
 
+def gain(after, before):
+    """Two cells of a table: the ratios of the RMSE and of the CRPS, or nothing if the step does not apply."""
+    if after is before:
+        return " | "
+    return f"{after.rmse / before.rmse:.3f} | {after.crps / before.crps:.3f}"
+
+
 def measure(load, drift):
+    """Take the defaults away one at a time: the calibration, then the bounds, and then the lasting offsets."""
     obs = load().dropna("site", how="all")
-    models = sf.Kriging(drift=drift), sf.Kriging(drift=drift, calibrate=False)
-    return measures(*(sf.cross_validate(model, obs, folds=10, progress=False) for model in models))
+    validate = partial(sf.cross_validate, curves=obs, folds=10, progress=False)
+    default = sf.Kriging(drift=drift, progress=False).fit(obs)
+    model = uncalibrated(default)
+    ours = validate(default)
+    textbook = validate(model)
+    unbounded = textbook
+    if np.isfinite(default.bounds_).any():
+        unbounded = validate(changed(model, bounds=None))
+    plain = unbounded
+    if obs.isnull().any():
+        plain = validate(changed(model, bounds=None, lasting_offsets=False))
+    steps = None if plain is textbook else f"{gain(unbounded, plain)} | {gain(textbook, unbounded)}"
+    return Result(measures(ours, textbook), BandScores.of(ours, textbook), steps)
 
 
 def report(results):
@@ -92,6 +128,13 @@ def report(results):
     return table
 
 
+def report_steps(results):
+    print("\n| Network | Lasting offsets: RMSE | CRPS | Bounds: RMSE | CRPS |\n|---|--:|--:|--:|--:|")
+    for name, result in results.items():
+        if result.steps:
+            print(f"| {name} | {result.steps} |")
+
+
 def meets_targets(table):
     large, enough = table[table.sites >= 150], table[table.sites >= 50]
     return (
@@ -104,8 +147,17 @@ def meets_targets(table):
     )
 
 
+def main():
+    networks.shared()
+    results = {name: measure(*each) for name, each in (FIRST | SECOND).items()}
+    first = report({name: results[name].measures for name in FIRST})
+    second = report({name: results[name].measures for name in SECOND})
+    print_band_scores("Network", {name: result.band_scores for name, result in results.items()})
+    report_steps(results)
+    never_worse = max(first.crps.max(), second.crps.max()) <= 1.02
+    return 0 if meets_targets(first) and never_worse else 1
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", sf.SpfdaWarning)
-    networks.shared()
-    first, _ = (report({name: measure(*each) for name, each in group.items()}) for group in (FIRST, SECOND))
-    sys.exit(0 if meets_targets(first) else 1)
+    sys.exit(main())

@@ -10,7 +10,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from kriging_speed import curves, places
-from timing import best_of, monte_carlo
+from scoring import BandScores, print_band_scores, uncalibrated
+from timing import best_of, each_seed
 
 import spfda as sf
 
@@ -24,7 +25,7 @@ FIELDS = {
 
 
 def one_field(kind, sites, seed):
-    """The coverage of four quarters' mean curves and annual means and of whole curves, and the CRPS ratio."""
+    """The coverage of four quarters' mean curves and annual means and of whole curves, and the `BandScores`."""
     warnings.simplefilter("ignore", sf.SpfdaWarning)
     cells = pd.DataFrame(np.dstack(np.meshgrid(CELLS.x, CELLS.y)).reshape(-1, 2), columns=["x", "y"])
     everywhere = pd.concat([places(sites, seed), cells], ignore_index=True)
@@ -41,26 +42,26 @@ def one_field(kind, sites, seed):
             model.average(quarter, **options) for options in ({}, {"simultaneous": True}, {"over_argument": True})
         )
         regional.append([inside(pointwise, mean).mean(), inside(whole, mean).all(), inside(annual, mean.mean())])
-    ours, textbook = (
-        sf.cross_validate(sf.Kriging(calibrate=each), field, folds=[truth.site.values], progress=False).crps
-        for each in (None, False)
-    )
-    return [
-        *np.mean(regional, axis=0),
-        inside(model.predict(truth, simultaneous=True), truth).all("t").mean(),
-        ours / textbook,
-    ]
+    curves_held = inside(model.predict(truth, simultaneous=True), truth).all("t").mean()
+    validate = partial(sf.cross_validate, curves=field, folds=[truth.site.values], progress=False)
+    scores = BandScores.of(validate(model), validate(uncalibrated(model)))
+    return [*np.mean(regional, axis=0), float(curves_held)], scores
 
 
 def coverage_table(runs=60):
-    print("| Field | Sites | A region's curve | All of it | Its annual mean | All of a place's curve | CRPS ratio |")
-    print("|---|--:|--:|--:|--:|--:|--:|")
+    print("| Field | Sites | A region's curve | All of it | Its annual mean | All of a place's curve |")
+    print("|---|--:|--:|--:|--:|--:|")
     met = True
+    rows = {}
     for kind in FIELDS:
         for sites in (30, 150):
-            *covered, cost = monte_carlo(partial(one_field, kind, sites), runs).mean(axis=0)
-            print(f"| {kind} | {sites} | {' | '.join(f'{each:.1%}' for each in covered)} | {cost:.3f} |", flush=True)
+            coverages, scores = zip(*each_seed(partial(one_field, kind, sites), runs), strict=True)
+            covered = np.mean(coverages, axis=0)
+            print(f"| {kind} | {sites} | {' | '.join(f'{each:.1%}' for each in covered)} |", flush=True)
+            rows[f"{kind}, {sites} sites"] = BandScores.pooled(scores)
+            cost = np.mean([each.crps_ratio for each in scores])
             met &= all(0.92 <= each <= 0.98 for each in covered) and cost <= 1.02
+    print_band_scores("Field", rows)
     return met
 
 
@@ -69,6 +70,7 @@ def fit_and_predict(model, data, targets):
 
 
 def time_table():
+    """The cost of all that `calibrate=False` switches off: the calibration, the bounds and the lasting offsets."""
     normals, record = sf.datasets.colorado_normals(), sf.datasets.colorado().tmax.dropna("site", thresh=340)
     tasks = {
         "Kriging, Colorado temperature": (sf.Kriging, normals.tmax, sf.grid(normals)),

@@ -8,6 +8,7 @@ import warnings
 
 import networks
 import numpy as np
+from scoring import BandScores, print_band_scores, uncalibrated
 
 import spfda as sf
 
@@ -20,6 +21,7 @@ def as_one_curve(obs):
 def hidden_stations(beijing):
     print("| Network | Sites | Functions chosen | `FHDGM()` | Kriging | Five splines |\n|---|--:|--:|--:|--:|--:|")
     met = True
+    rows = {}
     for name, obs in {
         "Beijing ozone, 90 days": beijing[:, 120:210],
         "Mexico City ozone, 40 days": networks.mexico_by_hour("o3", 40),
@@ -28,8 +30,12 @@ def hidden_stations(beijing):
         pairs = [(sf.FHDGM(), obs), (sf.Kriging(), as_one_curve(obs)), (sf.FHDGM(latent=sf.BSpline(5)), obs)]
         scores = [sf.cross_validate(model, data, folds=4, progress=False) for model, data in pairs]
         cells = " | ".join(f"{each.rmse:.2f} ({each.coverage:.0%})" for each in scores)
-        print(f"| {name} | {len(obs)} | {sf.FHDGM().fit(obs).bases_['latent'].size} | {cells} |", flush=True)
+        fitted = sf.FHDGM(progress=False).fit(obs)
+        print(f"| {name} | {len(obs)} | {fitted.bases_['latent'].size} | {cells} |", flush=True)
         met &= bool(scores[0].rmse <= 1.05 * scores[1].rmse)
+        textbook = sf.cross_validate(uncalibrated(fitted), obs, folds=4, progress=False)
+        rows[name] = BandScores.of(scores[0], textbook)
+    print_band_scores("Network", rows)
     return met
 
 

@@ -8,9 +8,9 @@ from functools import partial
 
 import networks
 import numpy as np
+from scoring import BandScores, changed, print_band_scores, uncalibrated, with_textbook
 
 import spfda as sf
-from spfda.core.observations import prediction_band
 
 BUNDLED = {
     "Colorado tmax normals, elevation as drift (°C)": (lambda: sf.datasets.colorado_normals().tmax, "elevation"),
@@ -32,36 +32,56 @@ OTHERS = {
 REFIT_UP_TO = 100
 
 
-def cell(model, obs, **options):
-    scores = sf.cross_validate(model, obs, progress=False, **options)
+def cell(scores):
     return f"{scores.rmse:#.3g}" + (f" ({scores.coverage:.1%})" if "coverage" in scores else "")
 
 
 def leave_one_out_table():
-    print("| Network | Sites | Inverse distance | Trace | Default | Default, refitted |\n|---|--:|--:|--:|--:|--:|")
+    """Inverse distance has no covariate, so a network with a drift is also kriged without it."""
+    print("| Network | Sites | Inverse distance | Without the drift | Trace | Default | Default, refitted |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
+    rows = {}
     for name, (load, drift) in (BUNDLED | OTHERS if networks.SHARED else BUNDLED).items():
         obs = load().dropna("site", how="all")
-        models = sf.InverseDistance(), sf.Kriging(drift=drift, method="trace"), sf.Kriging(drift=drift)
-        refitted = cell(models[-1], obs, refit=True) if len(obs) <= REFIT_UP_TO else ""
-        print(
-            f"| {name} | {len(obs):,} | {' | '.join(cell(model, obs) for model in models)} | {refitted} |", flush=True
-        )
+        validate = partial(sf.cross_validate, curves=obs, progress=False)
+        default = sf.Kriging(drift=drift)
+        ours, textbook = with_textbook(default, obs)
+        cells = [
+            cell(validate(sf.InverseDistance())),
+            cell(validate(sf.Kriging())) if drift else "",
+            cell(validate(changed(default, method="trace"))),
+            cell(ours),
+            cell(validate(default, refit=True)) if len(obs) <= REFIT_UP_TO else "",
+        ]
+        print(f"| {name} | {len(obs):,} | {' | '.join(cells)} |", flush=True)
+        rows[name] = BandScores.of(ours, textbook)
+    print_band_scores("Network", rows)
+
+
+def from_a_few(obs, count, rng):
+    """Fit to `count` random stations, and predict all the others. Each model lacks one thing more than the last."""
+    few, rest = np.split(rng.permutation(len(obs)), [count])
+    validate = partial(sf.cross_validate, curves=obs, folds=[obs.site.values[rest]], progress=False)
+    default = sf.Kriging().fit(obs[few])
+    ours = validate(default)
+    textbook = validate(uncalibrated(default))
+    plain = validate(changed(uncalibrated(default), fitting="reml"))
+    ratio = ours.rmse / validate(sf.InverseDistance()).rmse
+    return [ratio, ours.coverage, textbook.coverage, plain.coverage], BandScores.of(ours, textbook)
 
 
 def small_network_table(repeats=40):
-    """Fit to a few random Colorado stations, and predict all the others."""
-    normals, rng = sf.datasets.colorado_normals(), np.random.default_rng(0)
-    print("\n| Sites | RMSE / inverse distance | Coverage | Coverage with plain REML |\n|--:|--:|--:|--:|")
+    normals = sf.datasets.colorado_normals()
+    rng = np.random.default_rng(0)
+    print("\n| Sites | RMSE / inverse distance | Coverage | Without calibration | And with plain REML |")
+    print("|--:|--:|--:|--:|--:|")
+    rows = {}
     for count in (5, 10, 20, 40):
-        results = []
-        for obs in [*normals.values()] * repeats:
-            few, rest = (obs[rows] for rows in np.split(rng.permutation(len(obs)), [count]))
-            models = sf.InverseDistance(), sf.Kriging(), sf.Kriging(fitting="reml", calibrate=False)
-            fields = [model.fit(few).predict(rest) for model in models]
-            squares = [((field.prediction - rest) ** 2).mean() for field in fields]
-            covered = [((low <= rest) & (rest <= high)).mean() for low, high in map(prediction_band, fields[1:])]
-            results.append([np.sqrt(squares[1] / squares[0]), *covered])
-        print("| {} | {:.2f} | {:.1%} | {:.1%} |".format(count, *np.mean(results, axis=0)), flush=True)
+        runs = [from_a_few(obs, count, rng) for obs in [*normals.values()] * repeats]
+        figures, scores = zip(*runs, strict=True)
+        print("| {} | {:.2f} | {:.1%} | {:.1%} | {:.1%} |".format(count, *np.mean(figures, axis=0)), flush=True)
+        rows[count] = BandScores.pooled([each.without_units() for each in scores])
+    print_band_scores("Sites", rows)
 
 
 if __name__ == "__main__":

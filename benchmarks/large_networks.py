@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from kriging_speed import places
+from scoring import BandScores, print_band_scores, with_textbook
 from timing import best_of, in_fresh_process
 
 import spfda as sf
@@ -43,12 +44,10 @@ def a_year(missing):
     validating, scores = best_of(1, lambda: sf.cross_validate(model, obs, progress=False))
     if not missing:
         return mapping, validating
-    exact = sf.Kriging(neighbors=32, calibrate=False, progress=False).fit(obs)
-    exact_errors = sf.cross_validate(
-        sf.Kriging(neighbors=32, calibrate=False, progress=False), obs[:, ::12], progress=False
-    )
+    exact = sf.Kriging(neighbors=32, calibrate=False, lasting_offsets=True, progress=False)  # the default has them
+    exact_errors = sf.cross_validate(exact, obs[:, ::12], progress=False)
     ratios = (
-        error / rmse(exact.predict(truth).prediction, truth),
+        error / rmse(exact.fit(obs).predict(truth).prediction, truth),
         scores.residual[:, ::12].std() / exact_errors.residual.std(),
     )
     return mapping, validating, *map(float, ratios)
@@ -124,5 +123,19 @@ def variables_table():
     return met
 
 
+def band_table():
+    """The bands of those two models, at the same hidden sites."""
+    a, b, c = (xr.concat(field(10_000, 60, seed=seed), "site") for seed in (1, 2, 3))
+    data = xr.Dataset({"a": a, "b": a + b, "c": c - a / 2})
+    hidden = a.site.values[10_000:]
+    rows = {}
+    with warnings.catch_warnings(action="ignore", category=sf.SpfdaWarning):
+        for model in (sf.Cokriging, sf.DriftKriging):
+            rows[f"`{model.__name__}`"] = BandScores.of(*with_textbook(model("a"), data, folds=[hidden]))
+    print_band_scores("Model", rows)
+
+
 if __name__ == "__main__":
-    sys.exit(0 if gaps_table() & race_table() & variables_table() else 1)
+    met = gaps_table() & race_table() & variables_table()
+    band_table()
+    sys.exit(0 if met else 1)

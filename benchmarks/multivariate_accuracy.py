@@ -9,6 +9,7 @@ from functools import partial
 
 import networks
 import numpy as np
+from scoring import BandScores, print_band_scores, with_textbook
 
 import spfda as sf
 
@@ -16,7 +17,7 @@ HEADER = "| | Kriging | Inverse distance | FKED (a) | FCK (a) | FKED (b) | FCK (
 
 
 def row(air, name, drift_kriging, cokriging, **options):
-    """The RMSE and the coverage of each method."""
+    """The RMSE and the coverage of each method. None has calibration, bounds or lasting offsets."""
     validate = partial(sf.cross_validate, progress=False, **options)
     scores = [validate(model, air[name]) for model in (sf.Kriging(calibrate=False), sf.InverseDistance())]
     models = [each(name, calibrate=False) for each in (drift_kriging, cokriging)]
@@ -49,13 +50,26 @@ def table(title, air, with_refits):
     return ratios[2:4].max() <= 1.03 and ratios[4:].min() < 1
 
 
+def band_table(by_month):
+    """The default, calibrated bands of each method on these networks, pooled over the pollutants."""
+    rows = {}
+    for network, air in by_month.items():
+        for case, hide in [("a", "site"), ("b", "response")]:
+            for method, model in [("FKED", sf.DriftKriging), ("FCK", sf.Cokriging)]:
+                scores = [BandScores.of(*with_textbook(model(name), air, hide=hide)) for name in air]
+                rows[f"{network}, {method} ({case})"] = BandScores.pooled([each.without_units() for each in scores])
+    print_band_scores("By month", rows)
+
+
 def main():
     networks.shared()
     warnings.simplefilter("ignore", sf.SpfdaWarning)
     mexico = networks.mexico_air()
-    met = table("California, 2011, by month", networks.california_by_month(), with_refits=True)
-    met &= table("Mexico City, 2022, by month", mexico.groupby("date.month").mean(), with_refits=True)
+    by_month = {"California": networks.california_by_month(), "Mexico City": mexico.groupby("date.month").mean()}
+    met = table("California, 2011, by month", by_month["California"], with_refits=True)
+    met &= table("Mexico City, 2022, by month", by_month["Mexico City"], with_refits=True)
     met &= table("Mexico City, 2022, by hour", mexico, with_refits=False)
+    band_table(by_month)
     return 0 if met else 1
 
 

@@ -24,10 +24,15 @@ def _on_one_thread():
     threadpool_limits(1)
 
 
-def monte_carlo(task, runs):
-    """`task(seed)` for the first `runs` seeds, on all cores."""
+def each_seed(task, runs):
+    """The list of `task(seed)` for the first `runs` seeds, worked out on all cores."""
     with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn"), initializer=_on_one_thread) as pool:
-        return np.array(list(pool.map(task, range(runs), chunksize=5)))
+        return list(pool.map(task, range(runs), chunksize=5))
+
+
+def monte_carlo(task, runs):
+    """The same, as an array."""
+    return np.array(each_seed(task, runs))
 
 
 def _with_peak(task, *arguments):
