@@ -56,6 +56,14 @@ def test_dates_zones_codes_and_flags(read_text):
     np.testing.assert_array_equal(data.o3, [[5, np.nan]])
 
 
+@pytest.mark.parametrize("value", ["5.5", "5.5e-07"])
+def test_a_named_station_among_numbered_ones_is_not_a_row_of_units(read_text, value):
+    text = f"site,date,v\nAspen,10 Jan 2024,{value}\n" + "".join(f"{site},10 Jan 2024,NA\n" for site in (2, 3, 4))
+    stations = pd.DataFrame({"site": ["Aspen", "2", "3", "4"], "x": [0, 1, 2, 3], "y": 0})
+    data = read_text(text + "2,11 Jan 2024,6\n", arg="date", stations=stations)
+    assert data.v.sel(site="Aspen")[0] == float(value)
+
+
 def test_constant_curves_stay_curves(read_text):
     assert read_text(HEADER + "a,1,2,1,5\na,1,2,2,5\n").tmax.shape == (1, 2)
     assert read_text("site,x,y,h,month,z\na,1,2,9,1,5\na,1,2,9,2,5\n", values="z").z.h == 9

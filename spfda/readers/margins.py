@@ -54,8 +54,9 @@ def _stated_above(rows: list[list[str]]) -> dict[str, str]:
         return in_text if position_pairs(in_text) else stated
     return stated
 
-# %% ../../nbs/source/02_readers/024_margins.ipynb #91ed00fc
+# %% ../../nbs/source/02_readers/024_margins.ipynb #3b8628da
 _DATUM = re.compile(r"[-+−<>]?\s*[.,]?\d[\d\s.,:/T+Z-]*|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*", re.I)
+_NUMBER = re.compile(r"[-+−]?\d*[.,]?\d+(e[-+]?\d+)?", re.I)
 _NO_UNIT = re.compile(
     r"\d+[sdn]|string|text|float\d*|double|int(eger)?\d*|number|date(time)?|utc|[-=_]*|n/?a|nan|null", re.I
 )
@@ -73,7 +74,7 @@ def _without_units(table: pd.DataFrame) -> tuple[pd.DataFrame, dict[Hashable, st
         if (
             (words.empty and not dashes)
             or (row[is_datum[count, numeric]] != "1").any()
-            or (len(words) == 1 and "1" in row.values)
+            or (len(words) == 1 and any(map(_NUMBER.fullmatch, top.iloc[count])))
         ):
             break
         units |= {name: unit.strip("()[]") for name, unit in words.items() if not _NO_UNIT.fullmatch(unit)}
