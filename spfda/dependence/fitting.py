@@ -152,11 +152,15 @@ def closest_models(
         fits.append(Fit(model, float(misfit), note))
     return fits
 
-# %% ../../nbs/source/06_dependence/304_fitting.ipynb #ef9c7766
+# %% ../../nbs/source/06_dependence/304_fitting.ipynb #804cea6c
 def fit_least_squares(
     lag: np.ndarray, gamma: np.ndarray, pairs: np.ndarray, family: Model, method: str, nugget: bool = True
 ) -> Fit:
     """The model of the `family` that is closest to an empirical variogram."""
+    if len(lag) and not lag.any():
+        raise ValueError(
+            "Every pair in the variogram is of two sites at one position. Check the coordinates, or raise max_lag."
+        )
     if np.count_nonzero(lag) < 2 + nugget:
         raise ValueError(f"Only {len(lag)} bins hold pairs, too few for a fit. Raise max_lag or bins, or use REML.")
     weights = {"ols": np.ones(len(lag)), "pairs": pairs, "wls": pairs / np.maximum(lag, lag[lag > 0].min()) ** 2}
