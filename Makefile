@@ -9,14 +9,22 @@ BENCHMARKS ?= studies kriging_accuracy bands bands_simulated screening filling k
   fhdgm_coverage fhdgm_covariates fhdgm_rivals fhdgm_speed bernstein_calibration bernstein_pm10 \
   bernstein_speed clustering weighted_estimates correlation_test reading live_maps scaling us_map
 
-.PHONY: demo test test-shared lint export check-export check-install check-minimum run lab docs bench clean
+.PHONY: demo test test-pages test-code test-sweeps test-shared lint export check-export check-install check-minimum run lab docs bench clean
 
 demo: .venv/.runtime ## Krige the bundled data, and write demo/colorado.nc and demo/colorado.png
 	$(BIN)/python -m spfda --out demo/colorado
 
 test: .venv/.dev ## Run the notebooks and the tests that need nothing beside this folder
+	$(MAKE) --no-print-directory --jobs 2 test-pages test-code
+
+test-pages: .venv/.dev ## Run the notebooks alone
 	$(NBDEV_TEST)
-	$(PYTEST) -m "not study and not shared"
+
+test-code: .venv/.dev ## Run the tests alone
+	$(PYTEST) -m "not study and not shared and not sweep"
+
+test-sweeps: .venv/.dev ## Run the cases that make test only samples
+	$(PYTEST) -m "sweep and not study and not shared"
 
 test-shared: .venv/.dev ## Run the tests that need the files in SPFDA_SHARED, and the case studies
 	@test -d "$(SPFDA_SHARED)" || { echo "Set SPFDA_SHARED to the folder that holds reference/, data/ and upstream/."; exit 1; }

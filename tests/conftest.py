@@ -1,17 +1,33 @@
 import json
+from collections import Counter
 
 import matplotlib
 import networks
 import pytest
+from hypothesis import HealthCheck, Phase, settings
 
 matplotlib.use("agg")
+
+# Every run draws the same examples, and nothing depends on the clock or on an earlier run.
+# Shrinking a failure takes minutes here, so it is left to `pytest --hypothesis-profile=shrinking`.
+settings.register_profile(
+    "shrinking", derandomize=True, database=None, deadline=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.register_profile("seeded", settings.get_profile("shrinking"), phases=[Phase.explicit, Phase.generate])
+settings.load_profile("seeded")
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    seen = Counter()
     for item in items:
         if "shared" in item.fixturenames:
             item.add_marker("shared")
+        one_in = item.get_closest_marker("one_in")
+        if one_in:
+            if seen[item.function] % one_in.args[0]:
+                item.add_marker("sweep")
+            seen[item.function] += 1
 
 
 @pytest.fixture(scope="session")

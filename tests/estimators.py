@@ -1,6 +1,8 @@
 """Every estimator behind one interface: from a Dataset of two variables and some targets, to arrays of results."""
 
 import traceback
+import warnings
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -93,6 +95,66 @@ UNITLESS = {
     "correlation": lambda data, _: [sf.correlation_test(curves(data), once(data).b, p=1, q=1, seed=0).statistic],
     "partitions": lambda data, _: [sf.partition_sites(curves(data), 2)],
 }
+
+EVERY = ESTIMATORS | UNITLESS
+DATA = network()
+
+
+def run(name, data, places=PLACES):
+    """The results, which are finite, from input that is read-only. Only our own warnings may occur."""
+    data, before = data.copy(deep=True), places.copy(deep=True)
+    for variable in data.variables.values():
+        if isinstance(variable.data, np.ndarray):
+            variable.data.flags.writeable = False
+    labels = data.copy(deep=True)
+    with warnings.catch_warnings(action="error"):
+        warnings.simplefilter("ignore", sf.SpfdaWarning)
+        results = [np.asarray(each, float) for each in EVERY[name](data, places)]
+    assert all(np.isfinite(each).all() for each in results)
+    assert data.identical(labels)
+    assert places.equals(before)
+    return results
+
+
+@cache
+def usual(name):
+    return run(name, DATA)
+
+
+def unscaled(name, results, factor):
+    """The results from data that were multiplied by `factor`, in the units of the data before."""
+    return results if name in UNITLESS else [each / factor for each in results]
+
+
+def moved(data, **columns):
+    return data.assign_coords({name: ("site", np.broadcast_to(v, data.site.shape)) for name, v in columns.items()})
+
+
+def assert_close(results, expected):
+    for ours, theirs in zip(results, expected, strict=True):
+        np.testing.assert_allclose(ours, theirs, rtol=0, atol=1e-3 * np.abs(theirs).max())
+
+
+def assert_plausible(name, data, results):
+    """What holds of any right answer from curves that vary: levels lie near the data, and spreads have its scale."""
+    values = data.a if name == "f-HDGM" else curves(data)
+    lowest, highest = values.min().item(), values.max().item()
+    span = highest - lowest
+    if name in ("clustering", "dynamic clustering", "hierarchy", "partitions"):
+        assert results[0].shape == data.site.shape
+        assert set(results[0]) == {0, 1}
+    elif name == "correlation":
+        assert results[0] != 0
+    elif name in ("variogram", "cloud", "cross-variogram"):
+        length = max(np.ptp(data.t.values), 1)  # these are the roots of integrals along the curve
+        assert all(0 < each.max() < span * np.sqrt(length) for each in results)
+    else:
+        margin = span if name == "simulation" else span / 2
+        assert lowest - margin < results[0].min() <= results[0].max() < highest + margin
+        if name in PREDICTORS and name != "inverse distance":
+            sd = results[1]
+            assert 0 <= sd.min() <= sd.max() < span
+            assert np.median(sd) > 0  # it is zero only where a target lies on a site
 
 
 def is_ours(error):

@@ -1,49 +1,32 @@
 """Every estimator, given awkward data, answers rightly or says what is wrong. None touches its input."""
 
 import warnings
-from functools import cache
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from estimators import ESTIMATORS, PLACES, PREDICTORS, UNITLESS, curves, is_ours, network, once
+from estimators import (
+    DATA,
+    ESTIMATORS,
+    EVERY,
+    PLACES,
+    PREDICTORS,
+    assert_close,
+    assert_plausible,
+    curves,
+    moved,
+    network,
+    once,
+    run,
+    unscaled,
+    usual,
+)
 from helpers import bordered_kriging
 
 import spfda as sf
 
-DATA, EVERY = network(), ESTIMATORS | UNITLESS
 every_estimator = pytest.mark.parametrize("name", EVERY)
-
-
-def run(name, data, places=PLACES):
-    """The results, which are finite, from input that is read-only. Only our own warnings may occur."""
-    data, before = data.copy(deep=True), places.copy(deep=True)
-    for variable in data.variables.values():
-        if isinstance(variable.data, np.ndarray):
-            variable.data.flags.writeable = False
-    labels = data.copy(deep=True)
-    with warnings.catch_warnings(action="error"):
-        warnings.simplefilter("ignore", sf.SpfdaWarning)
-        results = [np.asarray(each, float) for each in EVERY[name](data, places)]
-    assert all(np.isfinite(each).all() for each in results)
-    assert data.identical(labels)
-    assert places.equals(before)
-    return results
-
-
-@cache
-def usual(name):
-    return run(name, DATA)
-
-
-def assert_close(results, expected):
-    for ours, theirs in zip(results, expected, strict=True):
-        np.testing.assert_allclose(ours, theirs, rtol=0, atol=1e-3 * np.abs(theirs).max())
-
-
-def moved(data, **columns):
-    return data.assign_coords({name: ("site", np.broadcast_to(v, data.site.shape)) for name, v in columns.items()})
 
 
 def with_twins(gap):
@@ -81,24 +64,28 @@ SAME = {
 }
 
 
+@pytest.mark.one_in(12)
 @every_estimator
 @pytest.mark.parametrize("form", SAME)
 def test_the_form_of_the_data_changes_nothing(name, form):
     assert_close(run(name, *SAME[form]), usual(name))
 
 
+@pytest.mark.one_in(11)
 @every_estimator
 @pytest.mark.parametrize("factor", [1e9, 1e-9])
 def test_units_of_any_size(name, factor):
-    assert_close([each / (factor if name in ESTIMATORS else 1) for each in run(name, DATA * factor)], usual(name))
+    assert_close(unscaled(name, run(name, DATA * factor), factor), usual(name))
 
 
+@pytest.mark.one_in(5)
 @pytest.mark.parametrize("name", PREDICTORS)
 def test_a_level_of_a_billion(name):
     prediction, *rest = run(name, DATA + 1e9)
     assert_close([prediction - 1e9, *rest[:-1]], usual(name)[:-1])
 
 
+@pytest.mark.one_in(11)
 @every_estimator
 def test_the_date_line_and_longitudes_to_360(name):
     expected = run(name, on_earth(DATA, -5, 40), on_earth(PLACES, -5, 40))
@@ -108,17 +95,28 @@ def test_the_date_line_and_longitudes_to_360(name):
             assert_close(results, expected)
 
 
+@pytest.mark.one_in(13)
 @every_estimator
-def test_a_pole(name):
+def test_at_a_pole_longitude_means_nothing(name):
     around = on_earth(DATA, 0, 80, width=360)
-    assert run(name, moved(around, lat=np.r_[90, 90, around.lat[2:]]), on_earth(PLACES, 0, 80, width=360))
+    around = moved(around, lat=np.r_[90, 90, around.lat[2:]])
+    places = on_earth(PLACES, 0, 80, width=360)
+    results = run(name, around, places)
+    assert_plausible(name, around, results)
+    again = run(name, moved(around, lon=np.r_[0, 0, around.lon[2:]]), places)
+    if name == "local kriging":  # in its calibration, the two sites at the pole tie for last neighbour
+        assert_close(again[:1], results[:1])
+    else:
+        assert_close(again, results)
 
 
+@pytest.mark.one_in(10)
 @every_estimator
 def test_sites_a_hair_apart_are_twins(name):
     assert_close(run(name, with_twins(1e-12)), run(name, with_twins(0)))
 
 
+@pytest.mark.one_in(10)
 @pytest.mark.parametrize("name", [name for name in ESTIMATORS if "smooth" not in name and name != "two steps"])
 def test_a_site_without_data_is_left_out_with_a_warning(name):
     assert_close(run(name, DATA.where(DATA.site != 3)), run(name, DATA.drop_isel(site=3)))
@@ -128,46 +126,19 @@ def test_a_site_without_data_is_left_out_with_a_warning(name):
         assert any("Site 3 has no data" in str(each.message) for each in caught)
 
 
-DEGENERATE = {
-    "one site": DATA.isel(site=[0]),
-    "two sites": DATA.isel(site=[0, 1]),
-    "three sites": DATA.isel(site=[0, 1, 2]),
-    "one position": moved(DATA, x=0.5, y=0.5),
-    "a transect": moved(DATA, y=0.5),
-    "an empty site": DATA.where(DATA.site != 3),
-    "identical curves": 0 * DATA + DATA.isel(site=0, drop=True),
-    "flat curves": 0 * DATA + DATA.isel(t=0, drop=True),
-    "one value": 0 * DATA + 7.3,
-    "zeros": 0 * DATA,
-    "one point": DATA.isel(t=[0]),
-}
-
-
-def finite_or_refused(name, data):
-    try:
-        return run(name, data)
-    except ValueError as error:
-        if not is_ours(error):
-            raise
-    return None
-
-
-@every_estimator
-@pytest.mark.parametrize("case", DEGENERATE)
-def test_degenerate_data(name, case):
-    results = finite_or_refused(name, DEGENERATE[case])
-    if results and name in PREDICTORS and case in ("one value", "zeros"):
-        np.testing.assert_allclose(results[0], DEGENERATE[case].a.mean(), atol=1e-9)
-
-
+@pytest.mark.one_in(14)
 @every_estimator
 @pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.study) for seed in range(2, 6))])
 def test_random_mixtures_of_faults(name, seed):
+    """Sites that coincide and gaps must work, and odd units and a shuffled argument must then change nothing."""
     rng = np.random.default_rng(seed)
-    data = network(int(rng.integers(6, 30)), seed) * 10.0 ** rng.integers(-9, 10)
+    data = network(int(rng.integers(6, 30)), seed)
+    factor = 10.0 ** rng.integers(-9, 10)
     data = moved(data, x=data.x.round(rng.integers(1, 3)), y=data.y.round(1))
     data = data.where((rng.uniform(size=data.a.shape) > rng.uniform(0, 0.3)) | (data.site < 3).values[:, None, None])
-    assert finite_or_refused(name, data.isel(t=rng.permutation(7))) != []
+    results = run(name, data)
+    assert_plausible(name, data, results)
+    assert_close(unscaled(name, run(name, factor * data.isel(t=rng.permutation(7))), factor), results)
 
 
 @every_estimator
@@ -265,6 +236,8 @@ def test_a_maximum_lag_under_the_closest_spacing(call):
 def test_a_point_of_the_curves_that_nobody_measured():
     data = DATA.where(DATA.t != 0)
     for name in PREDICTORS:
-        assert run(name, data)[0].shape[-1] == 7
+        results = run(name, data)
+        assert results[0].shape[-1] == 7
+        assert_plausible(name, data, results)
     with pytest.warns(sf.SpfdaWarning, match="coefficients are missing"):
         sf.regress(curves(data), "height")

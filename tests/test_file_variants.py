@@ -2,7 +2,6 @@
 
 import bz2
 import gzip
-import traceback
 import warnings
 import zipfile
 
@@ -11,6 +10,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from estimators import is_ours
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
 
 import spfda as sf
 
@@ -19,6 +22,7 @@ pytestmark = pytest.mark.filterwarnings("error::spfda.SpfdaWarning")
 LABELS = ["007", "0120", "NA", "São Paulo", "Zürich; Fluntern", 'the "Peak", 2', "=1+1", "1e3"]
 DATES = ["%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%Y%m%d", "%d %b %Y", "%B %d, %Y", "%d-%b-%Y"]
 DATES += ["%Y-%m-%dT%H:%M:%SZ", "%m/%d/%Y %I:%M %p"]
+FAULTS = 3  # in a damaged file
 
 
 def truth(seed=0):
@@ -51,10 +55,8 @@ def laid_out(obs, layout):
 LAYOUTS = ["long", "long with stations", "by station", "by argument", "by argument with stations"]
 
 
-def save_untidily(table, path, rng):
-    def pick(*choices):
-        return choices[rng.integers(len(choices))]
-
+def save_untidily(table, path, pick):
+    """`pick(*choices)` makes each decision on the format."""
     separator, dates, absent = pick(",", ";", "\t", "|"), pick(*DATES), pick("", "NA", "n/a", "-", "NULL", "-9999")
     decimal, pad = "." if separator == "," else pick(".", ","), pick("", " ", "\xa0")
     spelling = {"site": pick("site", "Station", "STATION_ID"), "date": pick("date", "Date", "DATE")}
@@ -68,8 +70,8 @@ def save_untidily(table, path, rng):
 
     rows = [[spelling.get(name, name) for name in table], *table.astype(object).to_numpy().tolist()]
     lines = [separator.join(map(cell, row)) for row in rows]
-    for _ in range(rng.integers(3)):
-        lines.insert(rng.integers(len(lines)), pick("", separator * (table.shape[1] - 1)))
+    for _ in range(pick(0, 1, 2)):
+        lines.insert(pick(*range(len(lines))), pick("", separator * (table.shape[1] - 1)))
     lines[:0] = pick([], ["Daily maxima, by station (°C)", ""], ["# exported 2024-03-01", f"Network{separator}west"])
     ending = pick("\n", "\r\n", "\r")
     content = (ending.join(lines) + pick("", ending)).encode(
@@ -79,15 +81,66 @@ def save_untidily(table, path, rng):
     return path
 
 
+def assert_round_trip(obs, layout, folder, pick, seed=0):
+    table, stations = laid_out(obs, layout)
+    if stations is not None:
+        stations = save_untidily(stations.sample(frac=1, random_state=seed), folder / "stations.txt", pick)
+    path = save_untidily(table, folder / "values.csv", pick)
+    assert_same(sf.read(path, arg="date", values="tmax", stations=stations, na_values=-9999), obs)
+
+
+@pytest.mark.one_in(11)
 @pytest.mark.parametrize("seed", range(40))
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_untidy_text_reads_as_the_clean_data(tmp_path, layout, seed):
     obs, rng = truth(seed), np.random.default_rng([seed, LAYOUTS.index(layout)])
-    table, stations = laid_out(obs, layout)
-    if stations is not None:
-        stations = save_untidily(stations.sample(frac=1, random_state=seed), tmp_path / "stations.txt", rng)
-    path = save_untidily(table, tmp_path / "values.csv", rng)
-    assert_same(sf.read(path, arg="date", values="tmax", stations=stations, na_values=-9999), obs)
+    assert_round_trip(obs, layout, tmp_path, lambda *choices: choices[rng.integers(len(choices))], seed)
+
+
+@st.composite
+def observations(draw):
+    """Networks of any size, with labels of any spelling, numbers of any magnitude, and gaps."""
+    text = st.text("abzABZ0123456789éüß _-./#,;|'\"", min_size=1, max_size=8)
+    label = st.sampled_from(LABELS) | st.from_regex(r"[0-9]{1,6}", fullmatch=True) | text.map("S{}x".format)
+    # "007" and "7" are taken for one station, so a network has only one of them.
+    labels = draw(st.lists(label, min_size=2, max_size=7, unique_by=lambda each: each.lower().lstrip("0")))
+    sites = len(labels)
+    days = draw(st.integers(5, 9))  # from the 10th to the 14th at least, which tells the day from the month
+    magnitude = draw(st.sampled_from([0, -7, -3, 2, 9]))  # not -1: in "1,234" the comma may mark thousands
+    digits = draw(arrays(int, (sites, days), elements=st.integers(-899, 899), unique=True))
+    values = np.array([[float(f"{each}.25e{magnitude}") for each in row] for row in digits])
+    gaps = draw(arrays(bool, (sites, days)))
+    gaps[0] = False
+    gaps[:, 0] = False
+    values[gaps] = np.nan
+    degrees = st.integers(1, 3000).map(lambda each: round(each / 1000 + 0.0001, 4))
+    offsets = draw(arrays(float, (2, sites), elements=degrees, unique=True))
+    coords = {
+        "site": labels,
+        "lon": ("site", (draw(st.integers(-179, 175)) + offsets[0]).round(4)),
+        "lat": ("site", (draw(st.integers(-89, 85)) + offsets[1]).round(4)),
+        "height": ("site", 1000.0 + 7 * np.arange(sites)),
+        "date": pd.date_range(f"{draw(st.integers(1900, 2100))}-{draw(st.integers(1, 12))}-10", periods=days),
+    }
+    return xr.DataArray(values, coords, ("site", "date"), "tmax")
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@settings(max_examples=15)
+@given(obs=observations(), data=st.data())
+def test_any_observations_come_back_from_any_text(tmp_path_factory, layout, obs, data):
+    folder = tmp_path_factory.mktemp("text")
+    assert_round_trip(obs, layout, folder, lambda *choices: data.draw(st.sampled_from(choices)))
+
+
+@settings(max_examples=15)
+@given(obs=observations(), data=st.data())
+def test_the_order_of_rows_and_columns_changes_nothing(obs, data):
+    table = laid_out(obs, "long")[0]
+    rows = data.draw(st.permutations(table.index.tolist()))
+    columns = data.draw(st.permutations(table.columns.tolist()))
+    read = sf.read(table.loc[rows, columns], arg="date", values="tmax")
+    assert_same(read.sortby("site"), obs.sortby("site"))
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -95,15 +148,22 @@ def test_damaged_text_is_read_or_refused_in_words(tmp_path, seed):
     rng = np.random.default_rng(seed)
     table, stations = laid_out(truth(), LAYOUTS[seed % 5])
     content = bytearray(table.to_csv(index=False).encode())
-    for place in rng.integers(len(content), size=3):
+    for place in rng.integers(len(content), size=FAULTS):
         content[place : place + rng.integers(4)] = rng.choice([b",", b'"', b"\n", b"-", b"x", b"/", b"\xff", b"9"])
     (tmp_path / "values.csv").write_bytes(content)
     with warnings.catch_warnings(action="ignore", category=sf.SpfdaWarning):
         try:
-            outcome = sf.read(tmp_path / "values.csv", arg="date", values="tmax", stations=stations).tmax.dims[0]
+            read = sf.read(tmp_path / "values.csv", arg="date", values="tmax", stations=stations).tmax
         except ValueError as error:
-            outcome = traceback.extract_tb(error.__traceback__)[-1].filename
-    assert outcome == "site" or "/spfda/" in outcome
+            if not is_ours(error):
+                raise
+            return
+    # A value may be spoilt only where the damage is, and at most one row or column may be lost with each fault.
+    values = read.values[read.notnull().values]
+    intact = np.isin(values, truth().values)
+    assert read.dims[0] == "site"
+    assert np.count_nonzero(~intact) <= 2 * FAULTS
+    assert np.count_nonzero(intact) >= truth().count() - FAULTS * max(truth().shape)
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)

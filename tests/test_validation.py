@@ -95,7 +95,7 @@ def test_what_cannot_be_predicted_is_not_scored():
         scores = sf.cross_validate(sf.Kriging(), obs)
     assert [str(warning.message)[:15] for warning in caught] == ["Site 5 has no d", "1 of the values"]
     assert scores.residual.count() == obs.count() - 1
-    assert np.isfinite(scores.rmse)
+    assert scores.rmse.item() == pytest.approx(np.sqrt(np.nanmean(scores.residual**2)))
 
 
 @pytest.mark.parametrize(
