@@ -28,6 +28,7 @@ TOWNS = pd.DataFrame({"lon": [-105.0, -107.5], "lat": [39.7, 38.2], "elevation":
 PLACES = pd.DataFrame({"x": [0.2, 0.5, 0.9], "y": [0.3, 0.6, 0.1], "height": [0.5, -1.0, 0.0]})
 TRIANGLE = [(0.1, 0.1), (0.9, 0.2), (0.4, 0.9)]
 GIVEN = sf.Exponential(sill=4, range=0.4, nugget=0.5)
+JOINT = sf.Coregionalization(["a", "b"], [(sf.Exponential(range=0.4), [[4, 2], [2, 3]])], nugget=0.3 * np.eye(2))
 LINES = {"latent": sf.Bernstein(1), "beta": sf.Bernstein(1)}
 SCORES = ["prediction", "sd", "residual", "pit", "fold", "rmse", "coverage", "crps", "interval_score", "r2_by_site"]
 
@@ -219,10 +220,9 @@ def cokriging():
 def cokriging_with_gaps():
     data = simulated()
     data = data.assign(a=with_gaps(data.a).where(data.site > 3))
-    joint = sf.Coregionalization(["a", "b"], [(sf.Exponential(range=0.4), [[4, 2], [2, 3]])], nugget=0.3 * np.eye(2))
     models = {
-        "textbook": sf.Cokriging("a", covariance=joint, surface=4, calibrate=False, bounds=(0, None)),
-        "in tiles": sf.Cokriging("a", covariance=joint, neighbors=6, calibrate=True),
+        "textbook": sf.Cokriging("a", covariance=JOINT, calibrate=False, bounds=(0, None)),
+        "in tiles": sf.Cokriging("a", covariance=JOINT, neighbors=6, calibrate=True),
     }
     found = {}
     for name, model in models.items():
@@ -251,8 +251,18 @@ def drift_kriging_with_gaps():
     data = simulated()
     data = data.assign(a=with_gaps(data.a), b=data.b.where(data.site > 3))
     local = sf.DriftKriging("a", surface=None, size=4, neighbors=8, bounds=None).fit(data)
-    paper = sf.DriftKriging("a", covariates="height", surface=4, penalty="gcv", covariance=GIVEN, calibrate=False)
-    return {"local": answers(local), "paper": answers(paper.fit(data)), "folds": validated(paper, data, folds=2)}
+    given = sf.DriftKriging("a", covariates="height", surface=None, size=4, covariance=GIVEN, calibrate=False)
+    return {"local": answers(local), "given": answers(given.fit(data)), "folds": validated(given, data, folds=2)}
+
+
+def penalties_chosen_by_gcv():
+    data = simulated()
+    data = data.assign(a=with_gaps(data.a))
+    models = {
+        "cokriging": sf.Cokriging("a", covariance=JOINT, surface=4, calibrate=False),
+        "drift kriging": sf.DriftKriging("a", covariates="height", surface=4, penalty="gcv", covariance=GIVEN),
+    }
+    return {name: answers(model.fit(data)) for name, model in models.items()}
 
 
 def fhdgm():
@@ -316,7 +326,7 @@ def bernstein():
 
 def saved_files():
     names = "kriging local_kriging offset_kriging kriging_at_a_bound cokriging tiled_cokriging drift_kriging"
-    names += " fhdgm seasonal_fhdgm log_fhdgm log_bernstein"
+    names += " drift_kriging_by_gcv fhdgm seasonal_fhdgm log_fhdgm log_bernstein"
     found = {}
     for name in names.split():
         model = sf.load(SAVED / f"{name}.nc")
@@ -478,6 +488,7 @@ STEPS = [
     cokriging_with_gaps,
     drift_kriging,
     drift_kriging_with_gaps,
+    penalties_chosen_by_gcv,
     fhdgm,
     fhdgm_of_other_kinds,
     bernstein,
