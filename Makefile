@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
-NBDEV_TEST := MPLBACKEND=agg OMP_NUM_THREADS=1 TQDM_DISABLE=1 $(BIN)/nbdev_test
+NBDEV_TEST := MPLBACKEND=agg OMP_NUM_THREADS=1 TQDM_DISABLE=1 $(BIN)/python site_tools/try_pages.py
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 BENCHMARKS ?= studies kriging_accuracy bands bands_simulated screening filling kriging_speed \
   large_networks multivariate_accuracy cokriging_speed \
@@ -23,7 +23,7 @@ test-pages: .venv/.dev ## Run the notebooks alone
 test-code: .venv/.dev ## Run the tests alone
 	$(PYTEST) -m "not study and not shared and not sweep"
 
-test-sweeps: .venv/.dev ## Run the cases that make test only samples
+test-sweeps: .venv/.dev ## Run what make test leaves out: the other cases of each sweep, and the slowest checks
 	$(PYTEST) -m "sweep and not study and not shared"
 
 test-shared: .venv/.dev ## Run the tests that need the files in SPFDA_SHARED, and the case studies

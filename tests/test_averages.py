@@ -38,6 +38,7 @@ def test_a_block_is_kriged_as_in_the_textbook(neighbors):
         np.testing.assert_allclose(mean.sd[column] / sd[..., column].mean(), reduction, tolerance)
 
 
+@pytest.mark.one_in(5)
 @pytest.mark.parametrize(
     ("model", "data", "options"),
     [
@@ -71,6 +72,7 @@ def test_means_and_whole_curves_agree_with_draws(model, data, options):
         assert 0.93 < ((whole.lower < truth) & (truth < whole.upper)).all("t").mean() < most
 
 
+@pytest.mark.one_in(4)
 @pytest.mark.parametrize("name", MODELS)
 def test_the_mean_of_one_place_is_its_prediction_and_a_region_is_surer(name):
     model = fitted(name)

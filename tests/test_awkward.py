@@ -158,6 +158,7 @@ def test_infinities_are_refused(name):
         run(name, DATA.where((DATA.site != 3) | (DATA.t != 2), -np.inf))
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize("name", [name for name in PREDICTORS if name != "inverse distance"])
 def test_pure_noise_is_called_pure_nugget(name):
     rng = np.random.default_rng(0)
@@ -167,6 +168,7 @@ def test_pure_noise_is_called_pure_nugget(name):
     assert any("pure nugget" in str(each.message) for each in caught)
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize("name", PREDICTORS)
 @pytest.mark.filterwarnings("ignore::spfda.SpfdaWarning")
 def test_awkward_questions(name):
@@ -233,11 +235,15 @@ def test_a_maximum_lag_under_the_closest_spacing(call):
         call()
 
 
-def test_a_point_of_the_curves_that_nobody_measured():
+@pytest.mark.one_in(6)
+@pytest.mark.parametrize("name", PREDICTORS)
+def test_a_point_of_the_curves_that_nobody_measured(name):
     data = DATA.where(DATA.t != 0)
-    for name in PREDICTORS:
-        results = run(name, data)
-        assert results[0].shape[-1] == 7
-        assert_plausible(name, data, results)
+    results = run(name, data)
+    assert results[0].shape[-1] == 7
+    assert_plausible(name, data, results)
+
+
+def test_regression_at_a_point_that_nobody_measured():
     with pytest.warns(sf.SpfdaWarning, match="coefficients are missing"):
-        sf.regress(curves(data), "height")
+        sf.regress(curves(DATA.where(DATA.t != 0)), "height")

@@ -58,6 +58,7 @@ def test_quantiles_bands_and_chances_are_one_distribution(name):
         assert model.exceedance(PLACES, value, noise=True).values[cell] == pytest.approx(1 - level, abs=1e-4)
 
 
+@pytest.mark.one_in(4)
 @pytest.mark.parametrize("name", [name for name, (model, _) in MODELS.items() if hasattr(model, "simulate")])
 def test_draws_follow_that_distribution(name):
     model = fitted(name)
@@ -69,6 +70,7 @@ def test_draws_follow_that_distribution(name):
         assert np.median(abs(draws.std("draw") / field.sd - 1)) < 0.05
 
 
+@pytest.mark.one_in(4)
 @pytest.mark.parametrize("name", MODELS)
 def test_lazy_and_saved_models_agree(name, tmp_path):
     model, cells = fitted(name), sf.grid(PLACES, size=4).assign(height=0.0 * sf.grid(PLACES, size=4).x)
@@ -84,6 +86,7 @@ def test_lazy_and_saved_models_agree(name, tmp_path):
     assert "simultaneous" in field.upper.long_name
 
 
+@pytest.mark.one_in(7)
 @pytest.mark.parametrize("name", MODELS)
 @pytest.mark.parametrize("folds", ["loo", 3])
 def test_every_model_is_scored(name, folds):
@@ -105,6 +108,7 @@ def test_the_scores_of_a_normal_band_have_their_closed_forms():
     np.testing.assert_allclose(scores.pit, stats.norm.cdf(z))
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize("seed", range(3))
 def test_bands_follow_a_roughness_that_changes_across_the_map(seed):
     field = uneven(1200, seed)
@@ -154,6 +158,7 @@ def test_four_sites_are_too_few_to_calibrate():
     xr.testing.assert_identical(ours, textbook)
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize(
     ("model", "data"),
     [

@@ -71,6 +71,7 @@ def conditioned(obs, effect):
     return [(1 + c[:, seen] @ gain @ (y[seen] - 1), c - c[:, seen] @ gain @ c[seen]) for c in (trend, trend + own)]
 
 
+@pytest.mark.one_in(3)
 @EFFECTS
 def test_fits_gaps_new_sites_and_draws_equal_dense_conditioning(effect):
     obs = small()
@@ -90,6 +91,7 @@ def test_fits_gaps_new_sites_and_draws_equal_dense_conditioning(effect):
     np.testing.assert_allclose(model.exceedance(obs, 2.5).values[there], stats.norm(mean, sd).sf(2.5), atol=0.05)
 
 
+@pytest.mark.one_in(3)
 @EFFECTS
 def test_leave_one_out_and_the_evidence_equal_the_dense_ones(effect):
     obs = small()
@@ -150,6 +152,7 @@ def test_a_short_calibration():
     assert (results[:, 5:].mean(axis=0) > 0.88).all()
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize(
     "options", [{}, {"basis": sf.Fourier(5), "effect": "continuous", "covariance": sf.Matern(nugget=0.1)}]
 )
@@ -164,6 +167,7 @@ def test_the_default_priors_are_blind_to_units(options):
     np.testing.assert_allclose(theirs.sd * 1e4, ours.sd, rtol=1e-2)
 
 
+@pytest.mark.sweep
 def test_the_seed_repeats_and_the_degree_is_found():
     obs = simulate(8, 60, np.random.default_rng(0), mu=(0, 40, -40, 40, 0, 10))[0]
     first, second = (sf.BernsteinModel(degree=each, **QUICK).fit(obs) for each in ("auto", [1, 3, 5, 8, 12, 17]))

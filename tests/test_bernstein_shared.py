@@ -75,6 +75,7 @@ def test_leave_one_out_equals_dense_conditioning():
         np.testing.assert_allclose(scores.sd[hidden], sd, rtol=0.1)
 
 
+@pytest.mark.sweep
 def test_it_is_saved_and_answers_every_question(tmp_path):
     sf.save(model := fitted(), tmp_path / "model.nc")
     cells, at = sf.grid(OBS, size=3), {"at": [1.5, 3, 6]}
@@ -83,6 +84,7 @@ def test_it_is_saved_and_answers_every_question(tmp_path):
     assert (model.average(cells, **at).sd < field.sd.mean(["x", "y"])).all()
 
 
+@pytest.mark.sweep
 def test_the_default_learns_from_the_neighbours_where_the_papers_model_cannot():
     obs = field(16, 14, seed=3) - field(16, 14, seed=3).height * 1.5
     rng = np.random.default_rng(0)

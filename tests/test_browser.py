@@ -45,6 +45,7 @@ def changing(screen):
     eventually(lambda: screen.screenshot() != seen[-1])
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("clicks", [True, False], ids=["ipympl", "picture"])
 def test_a_slider_and_a_menu_change_the_picture(page, tmp_path, clicks):
     cells = [nbformat.v4.new_code_cell(EXAMPLE if clicks else WITHOUT_IPYMPL + EXAMPLE)]
@@ -74,6 +75,7 @@ def options_of(menu):
     return [text.replace("\xa0", " ") for text in menu.locator("option").all_text_contents()]
 
 
+@pytest.mark.sweep
 def test_the_flip_book_slides_without_python(page, tmp_path):
     obs = field(10, 4).assign_coords(site=[f"{MARKUP} {number}" for number in range(10)])
     sf.explore(obs, live=False).to_html(tmp_path / "map.html")
@@ -85,6 +87,7 @@ def test_the_flip_book_slides_without_python(page, tmp_path):
         page.get_by_role("button", name="Play").click()
 
 
+@pytest.mark.sweep
 def test_make_lab_opens_the_front_page_and_runs_a_cell(page, tmp_path):
     token = secrets.token_hex()
     options = f"--no-browser --allow-root --ip=127.0.0.1 --IdentityProvider.token={token} --LabApp.news_url=None"

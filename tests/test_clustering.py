@@ -37,6 +37,7 @@ def test_the_variogram_is_their_weighted_mean(gaps):
     np.testing.assert_allclose(centred.lag, pooled.lag)
 
 
+@pytest.mark.one_in(4)
 @pytest.mark.parametrize("name", [*regions.PAPER, *regions.SHAPES])
 def test_regions_are_recovered(name):
     cases = [regions.design(name, seed) for seed in (3, 4)]

@@ -46,6 +46,7 @@ def test_gaps_and_different_sites_equal_the_dense_solution(patchy):
     np.testing.assert_allclose(np.trapezoid(shape[0], patchy.t), 1)
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize("hide", ["site", "response"])
 def test_leave_one_out_equals_the_dense_solution(patchy, hide):
     scores, shapes = sf.cross_validate(sf.Cokriging("a", covariance=JOINT), patchy, hide=hide), []

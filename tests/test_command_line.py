@@ -25,6 +25,7 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.mark.sweep
 def test_colorado_by_default(folder):
     run = subprocess.run([sys.executable, "-m", "spfda"], capture_output=True, text=True)
     assert run.returncode == 0
@@ -112,6 +113,7 @@ def test_a_raster_a_boundary_and_a_model_that_is_used_again(folder):
         np.testing.assert_allclose(file.read()[:12, ::-1], first)
 
 
+@pytest.mark.sweep
 def test_an_old_console_and_a_slash_in_a_name(folder):
     table = pd.read_csv("data.csv").rename(columns={"value": "PM₂.₅ (µg/m³)", "t": "t/h", "height": "height/m"})
     table.to_csv("data.csv", index=False)

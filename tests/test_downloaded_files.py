@@ -42,6 +42,7 @@ def test_one_code_does_not_hide_another():
     assert sf.read("two_codes.csv", arg="month", na_values=[-999, -998]).v.min() > 0
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize("code", [-9, -99.99, 99.9, 999.99, -888, 9998, 99999.9, -9999999, 1e20, -3.4028235e38, -500])
 @pytest.mark.parametrize("column", ["v", "height"])
 def test_codes_are_noticed_whatever_their_spelling(code, column):
@@ -243,6 +244,7 @@ def test_a_file_for_each_station(source):
     ]
 
 
+@pytest.mark.one_in(4)
 @pytest.mark.parametrize(
     "top", ["# Latitude: {1}\n# Longitude: {0}\n", "longitude,latitude\n{0},{1}\n\n", "At lat={1} lon={0}\n", ""]
 )

@@ -90,6 +90,7 @@ def test_without_ipympl_the_figure_is_a_picture(obs, monkeypatch):
     np.testing.assert_array_equal(explorer.figure.axes[1].lines[1].get_ydata(), obs[3])
 
 
+@pytest.mark.one_in(5)
 @pytest.mark.parametrize(
     ("limits", "projection"),
     [

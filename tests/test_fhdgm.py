@@ -176,6 +176,7 @@ def test_information_equals_the_dense_prediction_error_form():
     assert_allclose(known(rows).summary(method="wald").table.se, expected, rtol=1e-6)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("seed", [1, 2])
 def test_the_fit_is_a_maximum_of_the_dense_likelihood(seed):
     rows = long_table(8, range(16), seed)

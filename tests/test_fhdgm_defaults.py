@@ -25,6 +25,7 @@ def test_a_deletion_moves_beta_as_a_fit_without_the_site_does():
     )
 
 
+@pytest.mark.sweep
 def test_lasting_site_effects_fool_walds_test_and_not_the_default():
     """Each station has a daily wiggle of its own, which the model takes for independent noise."""
     rng, pvalues = np.random.default_rng(0), []

@@ -42,6 +42,7 @@ def test_plain_and_accelerated_em_climb_to_the_same_top(data, fitted):
     assert all(model.trace_.loglik.is_monotonic_increasing for model in (plain, fitted))
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize("start", [{"g": -0.9, "v": 1e4, "range": 30}, {"v": 1e-3, "log_noise": 8}])
 def test_poor_starting_values_reach_the_same_top(data, fitted, start):
     assert simulation_model(LATENT, start=start).fit(data).loglik_ == pytest.approx(fitted.loglik_, abs=0.01)

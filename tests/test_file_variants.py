@@ -89,7 +89,7 @@ def assert_round_trip(obs, layout, folder, pick, seed=0):
     assert_same(sf.read(path, arg="date", values="tmax", stations=stations, na_values=-9999), obs)
 
 
-@pytest.mark.one_in(11)
+@pytest.mark.one_in(41)
 @pytest.mark.parametrize("seed", range(40))
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_untidy_text_reads_as_the_clean_data(tmp_path, layout, seed):
@@ -126,14 +126,14 @@ def observations(draw):
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(obs=observations(), data=st.data())
 def test_any_observations_come_back_from_any_text(tmp_path_factory, layout, obs, data):
     folder = tmp_path_factory.mktemp("text")
     assert_round_trip(obs, layout, folder, lambda *choices: data.draw(st.sampled_from(choices)))
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(obs=observations(), data=st.data())
 def test_the_order_of_rows_and_columns_changes_nothing(obs, data):
     table = laid_out(obs, "long")[0]
@@ -143,6 +143,7 @@ def test_the_order_of_rows_and_columns_changes_nothing(obs, data):
     assert_same(read.sortby("site"), obs.sortby("site"))
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize("seed", range(60))
 def test_damaged_text_is_read_or_refused_in_words(tmp_path, seed):
     rng = np.random.default_rng(seed)

@@ -11,6 +11,7 @@ import spfda as sf
 NORMALS = sf.datasets.colorado_normals()
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize("hide", [filling.outages, filling.singles])
 def test_real_gaps_are_filled_better_than_by_the_neighbours_or_a_line(hide):
     ours, plain, line, covered = filling.scores(NORMALS.tmax, hide, runs=1)
@@ -18,6 +19,7 @@ def test_real_gaps_are_filled_better_than_by_the_neighbours_or_a_line(hide):
     assert 0.91 < covered < 0.99
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize(
     "options", [{}, {"log": True}, {"drift": "height"}, {"covariance": sf.Exponential()}, {"neighbors": 10}]
 )
@@ -56,6 +58,7 @@ def test_nothing_to_fill():
     assert model.fill_gaps().prediction[3] == pytest.approx(model.predict(field()[3:4, 0]).prediction.item())
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize("method", ["components", "trace"])
 def test_a_short_record_does_not_shift_the_map_when_it_ends(method):
     peak = int(NORMALS.elevation.values.argmax())

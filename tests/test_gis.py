@@ -76,6 +76,7 @@ def test_rasters_that_will_not_do(raster, message):
         sf.grid(NORMALS, covariates={"elevation": raster})
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize("chunks", [None, 5])
 @pytest.mark.parametrize("name", ["map.nc", "map.tif"])
 def test_gdal_places_the_map(mapped, tmp_path, name, chunks):
@@ -96,6 +97,7 @@ def test_gdal_places_the_map(mapped, tmp_path, name, chunks):
     assert expected.dims[-1] == "month"
 
 
+@pytest.mark.sweep
 def test_a_cf_checker_finds_no_error(mapped, tmp_path):
     model, cells, _ = mapped
     field = model.predict(cells).assign(probability=model.exceedance(cells, 20))
@@ -116,6 +118,7 @@ def test_a_cf_checker_finds_no_error(mapped, tmp_path):
     ] == []
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize("chunks", [None, 5])
 def test_zarr_and_csv_hold_the_same_numbers(mapped, tmp_path, chunks):
     model, cells, _ = mapped

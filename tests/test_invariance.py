@@ -42,6 +42,7 @@ def test_order_of_sites_points_and_dimensions(case):
     xr.testing.assert_identical(shuffled, before)
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize(("scale", "shift"), [(1.8, 32), (1e-9, 0), (1e9, 0), (1, 1e6)])
 def test_units_of_the_values(case, scale, shift):
     obs, model, expected = case
@@ -57,6 +58,7 @@ def test_units_of_the_argument_and_covariate(case):
     assert_allclose(result.integrated_variance, 24 * expected.integrated_variance, rtol=2e-4)
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize(("factor", "origin"), [(1000, 0), (1000, 5e5 + 4e6j), (np.exp(0.7j), 0), (-1, 0)])
 def test_scaling_moving_and_turning_the_map(case, factor, origin):
     obs, model, expected = case

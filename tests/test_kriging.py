@@ -74,6 +74,7 @@ def test_returns_the_data_and_admits_the_gaps(neighbors):
     assert result.sd.values[~seen].min() > 0.3
 
 
+@pytest.mark.one_in(4)
 @pytest.mark.parametrize("gaps", [0, 0.25])
 @pytest.mark.parametrize("method", ["trace", "components"])
 def test_bands_cover_new_sites(method, gaps):
@@ -86,6 +87,7 @@ def test_bands_cover_new_sites(method, gaps):
     assert 0.92 < np.mean(inside) < 0.98
 
 
+@pytest.mark.sweep
 def test_large_networks_go_local_and_lose_little():
     rng = np.random.default_rng(0)
     sites = {"x": rng.uniform(size=2900), "y": rng.uniform(size=2900)}

@@ -99,6 +99,7 @@ def test_the_exported_page_answers_the_mouse(page, colorado, tmp_path):
     expect(page.locator(".slider span")).not_to_have_text("December")
 
 
+@pytest.mark.sweep
 def test_colours_layers_and_chances(page, colorado, tmp_path):
     kriged = colorado[1]
     opened(page, sf.explore(kriged, at=7), tmp_path)
@@ -116,6 +117,7 @@ def test_colours_layers_and_chances(page, colorado, tmp_path):
     assert f"about {stats.norm.sf(0.98):.0%}" in hover(page, 0.8, 0.3)
 
 
+@pytest.mark.sweep
 def test_the_keyboard_and_a_phone(colorado, tmp_path):
     kriged = colorado[1]
     with browser_page(viewport={"width": 360, "height": 740}, has_touch=True, is_mobile=True) as page:
@@ -131,6 +133,7 @@ def test_the_keyboard_and_a_phone(colorado, tmp_path):
         expect(page.locator(".map.zoomed")).to_be_visible()
 
 
+@pytest.mark.sweep
 def test_names_stay_text_and_gaps_stay_gaps(page, tmp_path):
     name = f"</script>{MARKUP}"
     obs = field(10, 4).assign_coords(site=[f"{name} {number}" for number in range(10)]).assign_attrs(units=name)
@@ -144,6 +147,7 @@ def test_names_stay_text_and_gaps_stay_gaps(page, tmp_path):
     assert float(page.locator("output").text_content().split()[-1]) == pytest.approx(obs.values[3, 2], abs=0.01)
 
 
+@pytest.mark.sweep
 def test_a_large_field_is_thinned_and_says_so(page, colorado, tmp_path, monkeypatch):
     monkeypatch.setattr("spfda.explorers.packing.MOST_VALUES", 10_000)
     opened(page, sf.explore(colorado[1], at=1), tmp_path)
@@ -151,6 +155,7 @@ def test_a_large_field_is_thinned_and_says_so(page, colorado, tmp_path, monkeypa
     cell_of(hover(page, 0.5, 0.5), colorado[1], 1)
 
 
+@pytest.mark.sweep
 def test_the_colorado_export_is_small():
     obs = sf.datasets.colorado_normals()
     cells = sf.grid(obs, size=160, covariates={"elevation": sf.datasets.colorado_terrain()})
@@ -158,6 +163,7 @@ def test_the_colorado_export_is_small():
     assert len(page.encode()) < 1e6
 
 
+@pytest.mark.sweep
 def test_in_jupyterlab_the_browser_and_the_kernel_follow_each_other(page, colorado, tmp_path):
     years = """import spfda.explorers.packing; spfda.explorers.packing.MOST_VALUES = 2000
 explorer.close()
