@@ -160,6 +160,7 @@ website:
           - section: Spatial dependence
             contents:
               - source/06_dependence/300_covariance.ipynb
+              - source/06_dependence/300_kernel.ipynb
               - source/06_dependence/301_pairs.ipynb
               - source/06_dependence/302_contrasts.ipynb
               - source/06_dependence/303_likelihood.ipynb
@@ -181,13 +182,18 @@ website:
           - section: Predictors and their validation
             contents:
               - source/08_prediction/420_results.ipynb
-              - source/08_prediction/423_studies.ipynb
+              - source/08_prediction/421_requests.ipynb
+              - source/08_prediction/422_processes.ipynb
+              - source/08_prediction/423_answers.ipynb
               - source/08_prediction/424_averages.ipynb
+              - source/08_prediction/425_studies.ipynb
               - source/08_prediction/426_predictor.ipynb
               - source/08_prediction/427_inverse_distance.ipynb
               - source/08_prediction/428_cross_validation.ipynb
           - section: Solving the kriging equations
             contents:
+              - source/09_solvers/440_equations.ipynb
+              - source/09_solvers/441_leaving_out.ipynb
               - source/09_solvers/442_all_sites.ipynb
               - source/09_solvers/443_neighbours.ipynb
               - source/09_solvers/444_tiles.ipynb
@@ -202,6 +208,7 @@ website:
           - section: Kriging
             contents:
               - source/11_kriging/480_parts.ipynb
+              - source/11_kriging/482_sparse_points.ipynb
               - source/11_kriging/483_assembly.ipynb
               - source/11_kriging/484_conditioning.ipynb
               - source/11_kriging/485_process.ipynb

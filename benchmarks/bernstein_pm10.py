@@ -34,8 +34,8 @@ def medians():
 def holds_yearly_mean(model, obs, site):
     """Whether the 95% interval does, given the other stations' data, and the sampled parameters of all."""
     fit, hidden = state_of(model), obs[[site]]
-    draws = SharedDraws.given(fit.draws.model.without(site), fit.draws.thinned(200))
-    others = with_state(model, replace(fit, obs=obs.drop_isel(site=site), draws=draws))
+    draws = SharedDraws.given(fit.posterior.model.without(site), fit.posterior.thinned(200))
+    others = with_state(model, replace(fit, obs=obs.drop_isel(site=site), posterior=draws))
     means = others.simulate(hidden, draws=200, noise=True, seed=site).where(hidden.notnull()).mean("obs")
     return bool(means.quantile(0.025) <= hidden.mean() <= means.quantile(0.975))
 

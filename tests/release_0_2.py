@@ -518,7 +518,7 @@ def described(result, name="", drawn=False):
     if isinstance(result, xr.DataArray):
         entry["dims"] = list(result.dims)
         entry["coords"] = sorted(result.coords)
-        entry["ends"] = [str(label) for index in result.indexes.values() for label in index[[0, -1]]]
+        entry["ends"] = [str(label) for name in sorted(result.indexes) for label in result.indexes[name][[0, -1]]]
     if isinstance(result, pd.Series):
         entry["ends"] = [str(label) for label in result.index[[0, -1]]]
     if drawn:

@@ -14,7 +14,7 @@ from space_time import simulated, simulation_model
 import spfda as sf
 from spfda.distributions.predictive import Predictive
 from spfda.fhdgm import estimates
-from spfda.prediction.averages import with_predictive
+from spfda.prediction.predictor import with_predictive
 
 PLACE = {"x": 0.5, "y": 0.5, "w": 1.0}
 

@@ -29,7 +29,7 @@ def test_a_tile_equals_the_dense_solution(gaps):
     obs[:, 0] = obs[:, 0].where((obs.x < 0.3) | (gaps == 0))  # whole tiles are empty
     network = Network(Space(("x", "y")), np.column_stack([obs.x, obs.y]), np.ones((300, 1)), obs.values, np.ones(8))
     solver = TiledSolver(MODEL, network, tiles := Tiles(network.points, 16))
-    values, variances = np.broadcast_arrays(*solver.predict(points, np.ones((12, 1))))
+    values, variances = np.broadcast_arrays(*solver.krige(points, np.ones((12, 1))))
     expected = np.array(
         [
             [dense(network, tiles.members[k], c, p) for c in range(8)]

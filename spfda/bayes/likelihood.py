@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['JITTER', 'Series', 'Correlation', 'augmented_design', 'CrossProducts', 'prior_root', 'Conditional', 'Collapsed']
 
-# %% ../../nbs/source/14_bayes/701_collapsed_likelihood.ipynb #1806fb97
+# %% ../../nbs/source/14_bayes/701_collapsed_likelihood.ipynb #57e07ea3
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,7 +20,8 @@ from ..core.geometry import Space
 from ..core.observations import argument_of, as_numbers, logarithm
 from ..core.places import Places
 from ..curves.bases import Basis
-from ..dependence.models import Covariance, Separation, nugget_of
+from ..dependence.kernel import Kernel, Separation
+from ..dependence.models import Covariance
 
 # %% ../../nbs/source/14_bayes/701_collapsed_likelihood.ipynb #301e4c79
 @dataclass(frozen=True, eq=False)
@@ -55,7 +56,7 @@ class Series:
         functions[self.seen] = basis(self.points[self.seen])
         return functions
 
-# %% ../../nbs/source/14_bayes/701_collapsed_likelihood.ipynb #eb9ff31f
+# %% ../../nbs/source/14_bayes/701_collapsed_likelihood.ipynb #ac6baa8f
 JITTER = 1e-8  # added to the diagonal: the Gaussian model is so smooth that R is singular to rounding
 
 
@@ -66,7 +67,7 @@ class Correlation:
         self.nugget: np.ndarray | float = 0.0
         if b is None:
             b = a
-            self.nugget = (nugget_of(shape) / shape.variance + JITTER) * np.eye(len(a))
+            self.nugget = (Kernel.of(shape).nugget.item() / shape.variance + JITTER) * np.eye(len(a))
         separation = Separation(space, a, b)
         first_range = shape.structures[0].range  # the one that becomes 1 / φ; any others keep their ratio to it
         self.terms = []

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['block_sites', 'evenly', 'representative', 'Likelihood', 'variation_shapes']
 
-# %% ../../nbs/source/06_dependence/303_likelihood.ipynb #b18eba36
+# %% ../../nbs/source/06_dependence/303_likelihood.ipynb #6479b9f2
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
@@ -16,7 +16,8 @@ from scipy.ndimage import convolve1d
 from ..core.geometry import compact_groups
 from ..curves.drift import determined
 from .contrasts import Contrasts, Gaps, find_gaps
-from .models import Covariance, Separation, covariance_matrix
+from .kernel import Kernel, Stations
+from .models import Covariance
 from .pairs import Network
 
 # %% ../../nbs/source/06_dependence/303_likelihood.ipynb #d2d9c844
@@ -46,12 +47,12 @@ def representative(values: np.ndarray, columns: np.ndarray) -> np.ndarray:
     overall, sample = (squares[each].sum() / max(np.sum(seen[each] - 1), 1) for each in (slice(None), columns))
     return values[:, columns] * (np.sqrt(overall / sample) if sample else 1)
 
-# %% ../../nbs/source/06_dependence/303_likelihood.ipynb #5678e5ec
+# %% ../../nbs/source/06_dependence/303_likelihood.ipynb #94be25d8
 @dataclass(frozen=True, eq=False)
 class _Block:
     """Some sites, with the `columns` of the table that have contrasts there."""
 
-    among: Separation
+    stations: Stations
     design: np.ndarray
     values: np.ndarray
     columns: np.ndarray
@@ -66,7 +67,7 @@ class _Block:
             values, columns = representative(network.values[:, columns], chosen), columns[chosen]
         else:
             values = network.values[:, columns]
-        return cls(Separation(network.space, network.points, network.points), design, values, columns)
+        return cls(Stations.at(network.space, network.points), design, values, columns)
 
     @cached_property
     def gaps(self) -> Gaps:
@@ -78,7 +79,7 @@ class _Block:
 
     def contrasts(self, covariance: Covariance) -> tuple[np.ndarray, np.ndarray]:
         """The contrasts of each column, and its log-determinant."""
-        system = Contrasts(covariance_matrix(covariance, self.among), self.design)
+        system = Contrasts(Kernel.of(covariance).among(self.stations), self.design)
         filled, roots = system.fill(self.values, self.gaps)
         log_determinants = np.full(len(self.columns), system.log_determinant)
         for (_, columns), root in zip(self.gaps, roots, strict=True):

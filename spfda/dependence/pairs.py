@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Network', 'Tile', 'Pairs', 'cloud', 'binned']
 
-# %% ../../nbs/source/06_dependence/301_pairs.ipynb #dab978ab
+# %% ../../nbs/source/06_dependence/301_pairs.ipynb #d0919e85
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
@@ -19,8 +19,9 @@ from ..core.geometry import Space, compact_groups, resolution_of
 from ..core.work import chunks, in_parallel
 from ..curves.drift import Drift, detrend, with_estimable_drift
 from ..curves.table import CurveTable
+from .kernel import Stations
 
-# %% ../../nbs/source/06_dependence/301_pairs.ipynb #86892f7d
+# %% ../../nbs/source/06_dependence/301_pairs.ipynb #edf50aeb
 @lru_cache(1)  # each part of a model asks for that of the same sites
 def _spacing(content: bytes, axes: int) -> float:
     points = np.frombuffer(content).reshape(-1, axes)
@@ -52,6 +53,15 @@ class Network:
         ranks = [np.linalg.matrix_rank(self.design[:, : k + 1], rtol=1e-7) for k in range(self.design.shape[1])]
         design = self.design[:, terms := np.flatnonzero(np.diff([0, *ranks]))]
         return replace(self, design=design, values=with_estimable_drift(design, self.values)), terms
+
+    @property
+    def stations(self) -> Stations:
+        """The sites, as a kernel needs them."""
+        return Stations.at(self.space, self.points, self.resolution)
+
+    def first_variable(self) -> "Network":
+        """The rows of the variable that is predicted, which here are all of them."""
+        return self
 
     @cached_property
     def resolution(self) -> float:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['gaussian_fields', 'with_draws', 'simulate']
 
-# %% ../../nbs/source/06_dependence/306_simulation.ipynb #41a800be
+# %% ../../nbs/source/06_dependence/306_simulation.ipynb #a857a798
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -21,7 +21,8 @@ from ..core.places import Located, Places
 from ..core.work import chunks, in_parallel, require_memory
 from ..curves.bases import Basis, Fourier
 from .contrasts import stable_cholesky
-from .models import Covariance, Separation, check_covariance, covariance_matrix
+from .kernel import Kernel, Stations
+from .models import Covariance, check_covariance
 
 # %% ../../nbs/source/06_dependence/306_simulation.ipynb #64e5e8ff
 _EXACT_UP_TO = 3000
@@ -39,9 +40,9 @@ def _earlier_neighbours(points: np.ndarray, start: int) -> np.ndarray:
         start = stop
     return np.vstack(found)
 
-# %% ../../nbs/source/06_dependence/306_simulation.ipynb #ba5c5a45
+# %% ../../nbs/source/06_dependence/306_simulation.ipynb #27630f08
 def _exact(covariance: Covariance, space: Space, points: np.ndarray, noise: np.ndarray) -> np.ndarray:
-    return stable_cholesky(covariance_matrix(covariance, Separation(space, points, points))) @ noise
+    return stable_cholesky(Kernel.of(covariance).among(Stations.at(space, points))) @ noise
 
 
 def _sequential(covariance: Covariance, space: Space, points: np.ndarray, noise: np.ndarray) -> np.ndarray:
@@ -50,7 +51,7 @@ def _sequential(covariance: Covariance, space: Space, points: np.ndarray, noise:
 
     def last_rows(rows: slice) -> np.ndarray:
         members = points[families[rows]]
-        factor = stable_cholesky(covariance_matrix(covariance, Separation(space, members, members)))
+        factor = stable_cholesky(Kernel.of(covariance).among(Stations.at(space, members)))
         return np.linalg.solve(factor.mT, np.eye(_PARENTS + 1)[-1])
 
     entries = np.vstack(in_parallel(last_rows, chunks(len(families), 256)))

@@ -6,7 +6,7 @@
 __all__ = ['Moment', 'Layer', 'Scene', 'on_common_points', 'of_variables', 'of_curves', 'of_field', 'of_clustering', 'of_fhdgm',
            'scene_of']
 
-# %% ../../nbs/source/17_explorers/920_scenes.ipynb #06dbf959
+# %% ../../nbs/source/17_explorers/920_scenes.ipynb #76ac56be
 from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass, field, replace
@@ -29,7 +29,8 @@ from ..fhdgm.model import FHDGM
 from ..inference.clustering import Clustering
 from ..pictures.maps import SD_COLOURS, colours_of
 from ..pictures.plots import label_of
-from ..prediction.averages import predictive_of
+from ..prediction.answers import summarised
+from ..prediction.predictor import predictive_of
 
 # %% ../../nbs/source/17_explorers/920_scenes.ipynb #286555c0
 Moment = dict[str, int]  # a position on each of the scene's axes
@@ -182,7 +183,7 @@ def of_clustering(model: Clustering) -> Scene:
         band=_as_layers(band),
     )
 
-# %% ../../nbs/source/17_explorers/920_scenes.ipynb #add7b2e1
+# %% ../../nbs/source/17_explorers/920_scenes.ipynb #980c6445
 def of_fhdgm(model: FHDGM, targets: Located | None) -> Scene:
     """A fitted f-HDGM, at `targets` or on a grid over its stations."""
     fit, model = state_of(model), copy(model).set_params(progress=False)
@@ -213,9 +214,8 @@ def of_fhdgm(model: FHDGM, targets: Located | None) -> Scene:
 
     @cache
     def station_band() -> xr.Dataset:
-        return _with_band(
-            fit.predict(fit.at_stations(fit.data.sel(site=obs.site.values)), WITH_BAND, predictive_of(model))
-        )
+        request = fit.at_stations(fit.data.sel(site=obs.site.values))
+        return _with_band(summarised(fit, predictive_of(model), request, WITH_BAND))
 
     sample = predicted(tuple(evenly(time.size, span)))
     layers = {name: sliding(name, layer) for name, layer in sample.layers.items()}

@@ -6,7 +6,7 @@
 __all__ = ['SmoothedField', 'DynamicKriging', 'basis_at', 'latent_profiles', 'covariate_effect', 'noise_variance',
            'profile_covariances', 'covariance_of_sum', 'draw_profiles']
 
-# %% ../../nbs/source/13_fhdgm/608_dynamic_kriging.ipynb #38f441a5
+# %% ../../nbs/source/13_fhdgm/608_dynamic_kriging.ipynb #2cda6ecd
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -24,9 +24,9 @@ from ..dependence.simulation import gaussian_fields
 from .estimates import Estimate
 from .expectation import Panel
 from .profiles import Profiles
-from .requests import ProfileRequest
 from .smoother import smooth_states
-from ..kriging.process import sites_near
+from ..prediction.requests import Request
+from ..solvers.all_sites import sites_near
 
 # %% ../../nbs/source/13_fhdgm/608_dynamic_kriging.ipynb #a5e99865
 class SmoothedField:
@@ -142,19 +142,19 @@ def basis_at(basis: Basis, h: np.ndarray) -> np.ndarray:
     values[~np.isnan(h)] = basis(distinct)[which]
     return values
 
-# %% ../../nbs/source/13_fhdgm/608_dynamic_kriging.ipynb #d5887c32
+# %% ../../nbs/source/13_fhdgm/608_dynamic_kriging.ipynb #9b5a3f93
 def latent_profiles(
     kriging: DynamicKriging,
-    request: ProfileRequest,
+    request: Request,
     blocks: list[tuple[np.ndarray, np.ndarray]],
     progress: bool = False,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The mean and variance of φᵀz: place × time × point."""
     mean, variance = np.full((2, *request.shape), np.nan)
     phi = np.broadcast_to(
-        basis_at(kriging.fit.structure.latent, request.h), (*request.shape, len(kriging.fit.parameters.g))
+        basis_at(kriging.fit.structure.latent, request.points), (*request.shape, len(kriging.fit.parameters.g))
     )
-    same_points = request.h.shape[1] == 1
+    same_points = request.points.shape[1] == 1
 
     def krige(block: tuple[np.ndarray, np.ndarray]) -> None:
         posterior, per_target = (
@@ -162,7 +162,7 @@ def latent_profiles(
             phi.shape[3] * (phi.shape[3] * len(block[1]) + phi[0, ..., 0].size),
         )
         for rows in (block[0][few] for few in chunks(len(block[0]), 2**22 // per_target)):
-            weights, left = posterior.weights(request.points[rows])
+            weights, left = posterior.weights(request.positions[rows])
             own = phi[rows, :1] if same_points else phi[rows]
             mean[rows] = np.einsum("ithj,itj->ith", own, posterior.means(weights, request.steps)[:, :, 0])
             for times, covariance in posterior.covariances(weights, left, request.steps):
@@ -175,33 +175,36 @@ def latent_profiles(
         in_parallel(krige, blocks, "Kriging", progress)
     return mean, np.maximum(variance, 0)
 
-# %% ../../nbs/source/13_fhdgm/608_dynamic_kriging.ipynb #7115155f
-def covariate_effect(fit: Estimate, request: ProfileRequest) -> np.ndarray | float:
+# %% ../../nbs/source/13_fhdgm/608_dynamic_kriging.ipynb #38be1a2a
+def covariate_effect(fit: Estimate, request: Request) -> np.ndarray | float:
     """xᵀβ(h) at the targets, on the scale of the model."""
-    curves, transform = basis_at(fit.structure.beta, request.h) @ fit.beta.T, fit.record.transform
-    columns = [np.ones(())] * (len(fit.terms) - len(request.covariates)) + request.covariates
+    curves, transform = basis_at(fit.structure.beta, request.points) @ fit.beta.T, fit.record.transform
+    columns = [np.ones(())] * (len(fit.terms) - len(request.covariates)) + list(request.covariates)
     return sum((x - transform.centre[k]) / transform.scale[k] * curves[..., k] for k, x in enumerate(columns))
 
 
-def noise_variance(fit: Estimate, request: ProfileRequest) -> np.ndarray:
+def noise_variance(fit: Estimate, request: Request) -> np.ndarray:
     """σ²(h) at the targets, on the scale of the model."""
-    return np.exp(basis_at(fit.structure.noise, request.h) @ fit.parameters.log_noise)
+    return np.exp(basis_at(fit.structure.noise, request.points) @ fit.parameters.log_noise)
 
 
-def profile_covariances(kriging: DynamicKriging, request: ProfileRequest) -> np.ndarray:
+def profile_covariances(kriging: DynamicKriging, request: Request) -> np.ndarray:
     """The covariance of φᵀz between the points of each profile: place × time × point × point."""
     require_memory(32 * prod(request.shape) * request.shape[2], "This covariance", "Ask for one place and one time.")
-    phi, result = basis_at(kriging.fit.structure.latent, request.h[0, 0]), np.empty((*request.shape, request.shape[2]))
-    for rows, sites in kriging.blocks(request.points):
+    phi, result = (
+        basis_at(kriging.fit.structure.latent, request.points[0, 0]),
+        np.empty((*request.shape, request.shape[2])),
+    )
+    for rows, sites in kriging.blocks(request.positions):
         posterior = kriging.posterior(sites)
-        for times, covariance in posterior.covariances(*posterior.weights(request.points[rows]), request.steps):
+        for times, covariance in posterior.covariances(*posterior.weights(request.positions[rows]), request.steps):
             result[np.ix_(rows, times)] = (phi @ covariance @ phi.T)[:, None]
     return result
 
-# %% ../../nbs/source/13_fhdgm/608_dynamic_kriging.ipynb #ddb80973
-def covariance_of_sum(kriging: DynamicKriging, request: ProfileRequest, weights: np.ndarray) -> np.ndarray:
+# %% ../../nbs/source/13_fhdgm/608_dynamic_kriging.ipynb #fe8504b4
+def covariance_of_sum(kriging: DynamicKriging, request: Request, weights: np.ndarray) -> np.ndarray:
     """The covariance of the errors of z, summed over the targets with these `weights`: time × p × p."""
-    fit, points, sites = kriging.fit, request.points, kriging.fit.residuals.points
+    fit, points, sites = kriging.fit, request.positions, kriging.fit.residuals.points
     posterior = kriging.posterior(sites_near(points, sites, len(sites) if kriging.neighbors is None else 100))
     summed = (posterior.weights(points)[0] @ weights)[..., None]
     explained = np.sum(np.linalg.solve(posterior.roots.mT, summed) ** 2, axis=(1, 2))
@@ -226,15 +229,15 @@ def _free_states(fit: Estimate, points: np.ndarray, steps: int, draws: int, rng:
         z[:, t] += now.g * z[:, t - 1]
     return z[node]
 
-# %% ../../nbs/source/13_fhdgm/608_dynamic_kriging.ipynb #74a68d82
+# %% ../../nbs/source/13_fhdgm/608_dynamic_kriging.ipynb #3f5a110c
 def draw_profiles(
-    kriging: DynamicKriging, request: ProfileRequest, draws: int, conditional: bool, rng: np.random.Generator
+    kriging: DynamicKriging, request: Request, draws: int, conditional: bool, rng: np.random.Generator
 ) -> np.ndarray:
     """Draws of φᵀz: place × time × point × draw."""
-    fit, count = kriging.fit, len(request.points)
+    fit, count = kriging.fit, len(request.positions)
     data = fit.residuals
     span = np.append(request.steps, [0, data.steps - 1] if conditional else request.steps[0])
-    points = np.vstack([request.points, data.points]) if conditional else request.points
+    points = np.vstack([request.positions, data.points]) if conditional else request.positions
     free = _free_states(fit, points, np.ptp(span) + 1, draws, rng)
     z = free[:count, request.steps - span.min()]
     if conditional:
@@ -245,8 +248,8 @@ def draw_profiles(
             rng.normal(size=simulated.shape)
             * np.exp(fit.structure.noise(data.h) @ fit.parameters.log_noise / 2)[:, None]
         )
-        for rows, sites in kriging.blocks(request.points):
+        for rows, sites in kriging.blocks(request.positions):
             used = np.isin(data.site, sites)
             posterior = SmoothedField(fit, data.only(sites), data.y[used, None] - simulated[used])
-            z[rows] += posterior.means(posterior.weights(request.points[rows])[0], request.steps)
-    return basis_at(fit.structure.latent, request.h) @ z.mT
+            z[rows] += posterior.means(posterior.weights(request.positions[rows])[0], request.steps)
+    return basis_at(fit.structure.latent, request.points) @ z.mT

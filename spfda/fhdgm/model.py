@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FHDGM']
 
-# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #4811c459
+# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #43a70063
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import KW_ONLY, dataclass, replace
@@ -19,19 +19,15 @@ import xarray as xr
 
 from ..core.errors import check_choice, check_count, check_positive, warn
 from ..core.estimator import aliases, with_state
-from ..core.geometry import Space, check_metric
+from ..core.geometry import check_metric
 from ..core.observations import BAND_WIDTH, argument_of, like_argument, squared_units, without_empty_sites
-from ..core.places import Located, Places, as_points
-from ..core.targets import prepared
+from ..core.places import Located
 from ..curves.bases import Basis, Bernstein, BSpline
 from ..curves.expansion import Curves, common_points, measured
 from ..dependence.fitting import candidates, naming_a_wild_value
 from ..distributed.cluster import batch_on, check_client
-from ..distributed.lazy import Chunks, lazily
-from ..distributions.marginals import MOMENTS, Summary
-from ..distributions.moments import Moments
-from ..distributions.predictive import Predictive, judged
-from ..distributions.whole_curves import CurveErrors
+from ..distributed.lazy import Chunks
+from ..distributions.predictive import Predictive
 from .choosing import chosen_beta, chosen_harmonics, chosen_latent, chosen_noise
 from spfda.fhdgm.dynamic_kriging import (
     DynamicKriging,
@@ -40,22 +36,21 @@ from spfda.fhdgm.dynamic_kriging import (
 )
 from .estimates import Stopping, check_memory, estimate
 from .expectation import Structure
-from .fitted import SpaceTimeFit, laid_out_as
+from .fitted import SpaceTimeProcess, laid_out_as
 from .intervals import EstimateSummary, covariate_tests, parameter_curves, summarise
 from .jackknife import Spread
 from .partitions import partition_sites
 from .profiles import SEASONAL, Record, seasonal_terms, seasonal_wave, with_response
-from .requests import ProfileRequest, wanted_axis
-from ..kriging.process import median_spacing
-from ..prediction.averages import Cancelling, Question
-from ..prediction.predictor import CalibratedPredictor, Trials
-from ..prediction.results import describe
-from ..prediction.studies import Study, takes_targets
+from .requests import profile_request
+from ..prediction.answers import usual_summary
+from ..prediction.predictor import Predictor, with_predictive
+from ..prediction.requests import Request
+from ..prediction.studies import Study
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #a43e2e73
+# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #5e91866f
 def _chooses(settings: "FHDGM") -> bool:
     """Whether the data decide what the settings leave open. Whoever names a basis gets just what they name."""
     return not any(isinstance(each, Basis) for each in (settings.latent, settings.beta, settings.noise))
@@ -119,7 +114,7 @@ def _groups(partitions: Any, obs: xr.DataArray, data: xr.Dataset) -> list[np.nda
 
 def _fit(
     settings: "FHDGM", data: xr.Dataset, response: str, start: Any, client: Any = None, span: xr.DataArray | None = None
-) -> SpaceTimeFit:
+) -> SpaceTimeProcess:
     names = [settings.covariates] if isinstance(settings.covariates, str) else list(settings.covariates or ())
     seasons = _seasons(settings, data[response])
     data, names = data.assign_coords({name: seasonal_wave(name, data.time) for name in seasons}), names + seasons
@@ -146,19 +141,19 @@ def _fit(
     )
     neighbors = settings.neighbors or (15 if len(groups) > 1 else "all")
     kriging = DynamicKriging(fit, None if isinstance(neighbors, str) else neighbors)
-    return SpaceTimeFit(data[[response, *names]].copy(deep=True), names, kriging)
+    return SpaceTimeProcess(data[[response, *names]].copy(deep=True), names, kriging)
 
 
-def _finished(fit: SpaceTimeFit) -> SpaceTimeFit:
+def _finished(fit: SpaceTimeProcess) -> SpaceTimeProcess:
     """`fit`. An interrupt that ended it is passed on, to end the cross-validation too."""
     if fit.estimate.stop_reason == "interrupted":
         raise KeyboardInterrupt
     return fit
 
-# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #78f187ff
+# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #f45cccde
 @aliases(correlation="covariance")
 @dataclass(eq=False, repr=False)
-class FHDGM(CalibratedPredictor[SpaceTimeFit]):
+class FHDGM(Predictor[SpaceTimeProcess]):
     """The functional hidden dynamic geostatistical model, for profiles observed in space and time.
 
     Parameters
@@ -236,8 +231,6 @@ class FHDGM(CalibratedPredictor[SpaceTimeFit]):
     bounds: Any = "auto"
     progress: bool = True
 
-    _has_times = True
-
     def fit(self, data: xr.Dataset | xr.DataArray | Curves, *, resume: bool = False, client: Any = None) -> Self:
         """Estimate by EM. If interrupted, it warns and keeps its last round; `resume` goes on from there.
 
@@ -251,9 +244,8 @@ class FHDGM(CalibratedPredictor[SpaceTimeFit]):
         with naming_a_wild_value(measured(data[response]), self.log):
             fit = _fit(settings, data, response, self.params_.drop_vars("beta") if resume else self.start, client)
         fit.estimate.trace[:0] = earlier
-        return self._keep_with_bands(fit, data)
+        return self._keep_calibrated(fit, data)
 
-    @takes_targets
     def predict(
         self,
         targets: Located,
@@ -287,27 +279,22 @@ class FHDGM(CalibratedPredictor[SpaceTimeFit]):
         xarray.Dataset
             `prediction` and `sd` by place, `time` and argument. Also `lower` and `upper`, as in `Kriging`.
         """
-        if chunks is not None:
-            times = wanted_axis(time, as_points(targets), self._fitted.obs.time)
-            settled = replace(self._fitted, dynamic=self._fitted.dynamic.settled_for(Places.of(targets)))
-            options = {"at": at, "noise": noise, "latent_only": latent_only, "simultaneous": simultaneous}
-            return lazily(with_state(self, settled), targets, chunks, times, **options)
-        if not latent_only:
-            return self._predict(Question(targets, at, time, noise), simultaneous)
-        if simultaneous:
-            raise ValueError("A simultaneous band is for whole profiles. Leave out latent_only.")
-        request = ProfileRequest.of(targets, self._fitted.estimate.record, [], at, time)
-        return self._fitted.predict(
-            request, MOMENTS, Predictive(), noise=noise, latent_only=True, progress=self.progress
+        model = self
+        if latent_only:
+            if simultaneous:
+                raise ValueError("A simultaneous band is for whole profiles. Leave out latent_only.")
+            model = with_predictive(with_state(self, replace(self._fitted, latent_only=True)), Predictive())
+        return Predictor.predict(
+            model, targets, at=at, time=time, noise=noise, simultaneous=simultaneous, chunks=chunks
         )
 
-    @takes_targets
     def profile_covariance(
         self, targets: Located, *, at: Any = None, time: Any = None, noise: bool = False
     ) -> xr.DataArray:
         """The textbook covariance of the errors between the points of each profile; of logarithms if `log=True`."""
         record = self._fitted.estimate.record
-        request = ProfileRequest.of(targets, record, [], common_points(record.obs).values if at is None else at, time)
+        points = common_points(record.obs).values if at is None else at
+        request = profile_request(self._prepared(targets), record, [], points, time)
         values = profile_covariances(self._fitted.dynamic, request) + noise * np.diag(
             noise_variance(self._fitted.estimate, request)[0, 0]
         )
@@ -323,30 +310,15 @@ class FHDGM(CalibratedPredictor[SpaceTimeFit]):
 
     def fill_gaps(self) -> xr.Dataset:
         """The data as `prediction`, with each gap `filled`. `sd` is that of a measurement there, and zero elsewhere."""
-        obs = self._fitted.data[self._fitted.obs.name]
-        request, summary = self._fitted.at_stations(self._fitted.data), self._bands.usual_summary(self._log)
-        field = self._fitted.predict(request, summary, self._bands, noise=True, progress=self.progress)
+        process = self._fitted
+        obs = process.data[process.obs.name]
+        request = process.at_stations(process.data, noise=True, progress=self.progress)
+        field = self._summarised(process, request, usual_summary(process, self._predictive))
         filled = obs.isnull() & field.prediction.notnull()
         if left := int((obs.isnull() & argument_of(obs).notnull() & ~filled).sum()):
             warn(f"{left} gaps stay empty, because a covariate is missing there too.")
         arrays = {name: each.where(obs.isnull(), 0 if name == "sd" else obs) for name, each in field.items()}
         return xr.Dataset({**arrays, "filled": filled.drop_attrs(deep=False)}).transpose(*field.prediction.dims)
-
-    @takes_targets
-    def simulate(
-        self,
-        targets: Located,
-        *,
-        at: Any = None,
-        time: Any = None,
-        draws: int | None = None,
-        conditional: bool = True,
-        noise: bool = False,
-        seed: int | np.random.Generator | None = None,
-    ) -> xr.DataArray:
-        """Draw profiles, or several sets along `draw`: given the data if `conditional`, as measurements if `noise`."""
-        request = ProfileRequest.of(targets, self._fitted.estimate.record, self._fitted.covariates, at, time)
-        return self._fitted.simulate(request, draws, self._bands, conditional=conditional, noise=noise, seed=seed)
 
     @property
     def params_(self) -> xr.Dataset:
@@ -449,7 +421,7 @@ class FHDGM(CalibratedPredictor[SpaceTimeFit]):
         sentence = (
             f"Fitted to {self._fitted.obs.name} at {sizes['site']:,} sites × {sizes['time']:,} times, in "
             f"{len(self.trace_) - 1} rounds ({self.stop_reason_}). The log-likelihood is {self.loglik_:,.2f}. "
-            f"The hidden profiles use {self.bases_['latent']!r}. {self._bands.in_words()}"
+            f"The hidden profiles use {self.bases_['latent']!r}. {self._predictive.in_words()}"
         )
         return sentence, self.params_[["g", "v", "range"]].to_dataframe()
 
@@ -458,7 +430,7 @@ class FHDGM(CalibratedPredictor[SpaceTimeFit]):
         obs = without_empty_sites(measured(data if isinstance(data, Curves) else table[response]))
         return laid_out_as(table, obs), obs
 
-    def _learn(self, data: Any) -> SpaceTimeFit:
+    def _condition(self, data: Any) -> SpaceTimeProcess:
         return _finished(_fit(self, *with_response(data, self.response), self.start))
 
     def _observations(self, data: Any) -> xr.DataArray:
@@ -468,49 +440,13 @@ class FHDGM(CalibratedPredictor[SpaceTimeFit]):
     def _fits_covariance(self) -> bool:
         return self.max_iter > 0
 
-    @property
-    def _log(self) -> bool:
-        return self._fitted.estimate.record.transform.log
-
-    @property
-    def _space(self) -> Space:
-        return self._fitted.estimate.record.profiles.space
-
-    @property
-    def _description(self) -> dict[str, Any]:
-        return describe(self._fitted.obs, "prediction")
-
-    def _request(self, question: Question) -> ProfileRequest:
-        fit = self._fitted
-        return ProfileRequest.of(question.targets, fit.estimate.record, fit.covariates, question.at, question.time)
-
-    def _prepared(self, targets: Located) -> xr.Dataset:
-        return prepared(targets, Places.of(self._fitted.data), self._fitted.covariates)
-
-    def _summarised(self, question: Question, summary: Summary) -> xr.Dataset:
-        request = self._request(question)
-        return self._fitted.predict(request, summary, self._bands, noise=question.noise, progress=self.progress)
-
-    def _cancelling(self, question: Question, weights: np.ndarray) -> Cancelling:
-        return self._fitted.cancelling(self._request(question), weights, question.noise)
-
-    def _curve_errors(self, question: Question) -> CurveErrors:
-        fit, now = self._fitted.estimate, self._fitted.estimate.parameters
-        apart = 1 - fit.structure.family.correlation(median_spacing(fit.residuals.points) / now.range)
-        covariance = np.diag(apart * now.v / (1 - now.g**2))
-        return self._fitted.curve_errors(self._request(question), covariance, question.noise)
-
-    def _left_out(self, obs: xr.DataArray, hide: str) -> Moments:
-        return self._fitted.held_out(self._fitted.dynamic.others(), self.progress)
-
-    def _trials(self, obs: xr.DataArray, among: np.ndarray) -> Trials:
-        return among, self._fitted.held_out(self._fitted.dynamic.folds(among), self.progress).only(among)
-
-    def _hold_out(self, study: Study, fold: np.ndarray) -> xr.Dataset:
+    def _condition_on_rest(self, rest: xr.Dataset, study: Study) -> SpaceTimeProcess:
         data, response = with_response(study.data, self.response)
+        settings = copy(self)
         if isinstance(self.partitions, list | tuple | np.ndarray):
-            self.partitions = np.delete(self.partitions, fold)
-        rest = data.drop_isel(site=fold)  # the bases must reach the hidden sites' points too
-        self._keep_with_bands(fit := _finished(_fit(self, rest, response, self.start, span=data[response])), rest)
-        textbook = fit.textbook(fit.at_stations(data.isel(site=fold)), noise=True, progress=self.progress)
-        return judged(self._bands.distribution(textbook), study.obs.isel(site=fold))
+            settings.partitions = np.asarray(self.partitions)[np.flatnonzero(data.site.isin(rest.site))]
+        return _finished(_fit(settings, rest, response, self.start, span=data[response]))
+
+    def _hidden(self, process: SpaceTimeProcess, study: Study, fold: np.ndarray) -> Request:
+        data, _ = with_response(study.data, self.response)
+        return process.at_stations(data.isel(site=fold), noise=True, progress=self.progress)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['HierarchicalClustering']
 
-# %% ../../nbs/source/15_inference/804_hierarchical.ipynb #69989389
+# %% ../../nbs/source/15_inference/804_hierarchical.ipynb #8a46985f
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Self
@@ -19,7 +19,8 @@ from ..core.work import require_memory
 from ..curves.drift import Drift, drift_names
 from ..curves.expansion import CurveData, measured
 from ..dependence.fitting import candidates, check_covariance_setting, fit_reml
-from ..dependence.models import Covariance, Separation, check_covariance, shared_covariance
+from ..dependence.kernel import Kernel, Separation
+from ..dependence.models import Covariance, check_covariance
 from ..dependence.pairs import Network, Pairs
 from ..dependence.variograms import prepare
 from .clustering import Clustering, Clusters, as_labels
@@ -27,14 +28,15 @@ from .clustering import Clustering, Clusters, as_labels
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/source/15_inference/804_hierarchical.ipynb #596c3593
+# %% ../../nbs/source/15_inference/804_hierarchical.ipynb #f1b33906
 def _dissimilarities(network: Network, covariance: Covariance) -> np.ndarray:
     """d for each pair of sites, in SciPy's condensed order; NaN where two curves do not overlap."""
     sites, pairs = len(network.points), Pairs(network, np.inf)
     found = np.full(sites * (sites - 1) // 2, np.nan)
     for tile in (tile for group in range(len(pairs.groups)) for tile in pairs.tiles(group)):
         apart = Separation(network.space, network.points[tile.rows], network.points[tile.columns])
-        gamma, (i, j) = covariance.variance - shared_covariance(covariance, apart), np.nonzero(np.isfinite(tile.lag))
+        gamma = covariance.variance - Kernel.of(covariance).spatial(apart)
+        i, j = np.nonzero(np.isfinite(tile.lag))
         squares = 2 * pairs.exact_zeros(tile)[i, j] / (1 if tile.overlap is None else tile.overlap[i, j])
         low, high = np.sort([tile.rows[i], tile.columns[j]], axis=0)
         found[low * (2 * sites - low - 3) // 2 + high - 1] = np.sqrt(squares) * gamma[i, j] / covariance.variance

@@ -58,7 +58,7 @@ def weighted_mean(sample: Sample, weighting: Weighting, method: str) -> tuple[np
     )
     return weights @ sample.rows, weights[:, None]
 
-# %% ../../nbs/source/15_inference/812_mean.ipynb #475d2145
+# %% ../../nbs/source/15_inference/812_mean.ipynb #42c69e88
 def _score_variances(sample: Sample, weighting: Weighting, scores: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """For each column of `scores`, the variance of its mean with these `weights`."""
     network = sample.network
@@ -91,10 +91,10 @@ def _variance(sample: Sample, weighting: Weighting, weights: np.ndarray) -> np.n
     variance = variances @ sample.values(directions) ** 2
     if (filler := sample.filler) is not None:
         pointwise, filled_in = (
-            np.sum(filler.system.of(filler.filled) ** 2, axis=0) / len(weights),
-            np.zeros(len(filler.filled.T)),
+            np.sum(filler.system.of(filler.filled.values) ** 2, axis=0) / len(weights),
+            np.zeros(len(filler.filled.values.T)),
         )
-        for (missing, columns), root in zip(filler.gaps, filler.roots, strict=True):
+        for (missing, columns), root in zip(filler.filled.gaps, filler.filled.roots, strict=True):
             filled_in[columns] = (
                 np.sum((root @ weights[missing, 0]) ** 2) * len(weights) / (len(weights) - len(missing))
             )

@@ -14,7 +14,7 @@ from ..dependence.fitting import candidates, fit_reml
 from ..dependence.pairs import Network
 from ..solvers.neighbourhoods import Neighbourhood
 
-# %% ../../nbs/source/15_inference/810_outliers.ipynb #ffd47467
+# %% ../../nbs/source/15_inference/810_outliers.ipynb #fcc6857d
 def _sizes(rows: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """The root mean square of each row, where it is present."""
     return np.sqrt(np.nan_to_num(rows) ** 2 @ weights / np.maximum(~np.isnan(rows) @ weights, 1e-300))
@@ -30,7 +30,7 @@ def _surprise(network: Network, trusted: np.ndarray) -> np.ndarray:
     values, variances = np.empty((2, *network.values.shape))
     values[trusted], variances[trusted] = solver.leave_one_out()
     if not trusted.all():
-        values[~trusted], variances[~trusted] = solver.predict(doubted.points, doubted.design)
+        values[~trusted], variances[~trusted] = solver.krige(doubted.points, doubted.design)
     return _sizes((network.values - values) / np.sqrt(variances + 0.05), network.weights)
 
 

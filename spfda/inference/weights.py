@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Weighting', 'check_weighting', 'best_weights', 'Sample']
 
-# %% ../../nbs/source/15_inference/811_weights.ipynb #95029ae3
+# %% ../../nbs/source/15_inference/811_weights.ipynb #839926c2
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -25,7 +25,7 @@ from ..dependence.many import LikelihoodFitter, VariogramFitter
 from ..dependence.models import Model
 from ..dependence.pairs import Network
 from .outliers import find_outliers
-from ..kriging.assembly import drop_sparse_points
+from ..kriging.sparse_points import drop_sparse_points
 from ..solvers.all_sites import GlobalSolver
 from ..solvers.neighbourhoods import unit_variance
 
@@ -87,7 +87,7 @@ def best_weights(covariance: np.ndarray) -> np.ndarray:
     weights = cho_solve(cho_factor(covariance), np.ones(len(covariance)))
     return weights / weights.sum()
 
-# %% ../../nbs/source/15_inference/811_weights.ipynb #cb1fb363
+# %% ../../nbs/source/15_inference/811_weights.ipynb #9613b3ff
 @dataclass(frozen=True, eq=False)
 class Sample:
     """The curves of a `table` as complete `rows`, less a `centre`. Only the `trusted` ones are in the `network`."""
@@ -122,7 +122,7 @@ class Sample:
         )
         if np.isnan(residuals).any():
             covariance = fit_reml(network, candidates("exponential", space), penalized=True).model
-            residuals = (filler := GlobalSolver(unit_variance(covariance), network)).filled
+            residuals = (filler := GlobalSolver(unit_variance(covariance), network)).filled.values
         root = np.sqrt(table.weights)
         return cls(table, trusted, network, coefficients[0] * root, residuals * root, filler)
 

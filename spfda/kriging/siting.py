@@ -5,8 +5,7 @@
 # %% auto #0
 __all__ = ['suggest_sites']
 
-# %% ../../nbs/source/11_kriging/489_new_sites.ipynb #5aa477b6
-from collections.abc import Sequence
+# %% ../../nbs/source/11_kriging/489_new_sites.ipynb #7edf7388
 from functools import cache
 
 import numpy as np
@@ -17,40 +16,26 @@ from ..core.estimator import Estimator, is_fitted, state_of
 from ..core.places import Located, Places
 from ..core.targets import prepared
 from ..core.work import chunks, require_memory, with_progress
-from ..dependence.models import Separation, nugget_of, shared_covariance
-from .assembly import HasKriging, KrigingFit
-from ..solvers.all_sites import GlobalSolver, solve_kriging
+from .process import KrigedProcess
+from ..solvers.all_sites import KrigingErrors
 
-# %% ../../nbs/source/11_kriging/489_new_sites.ipynb #39327d6e
+# %% ../../nbs/source/11_kriging/489_new_sites.ipynb #ca4bed8d
 class _Errors:
     """The kriging errors of one part, whose variance is `size`, at the `candidates` and in the `region`."""
 
-    def __init__(
-        self, solver: GlobalSolver, size: float, candidates: Sequence[np.ndarray], region: Sequence[np.ndarray]
-    ):
-        self.solver, self.size = solver, size
-        self.candidates, self.variance = self._terms(*candidates)
-        everywhere, variance = self._terms(*region)
-        self.start, count = size * variance.mean(), len(variance)
-        pieces = (self._between([each[rows] for each in everywhere]) for rows in chunks(count, 512))
-        self.reach = np.vstack(list(pieces)) / np.sqrt(count)
+    def __init__(self, size: float, candidates: KrigingErrors, region: KrigingErrors) -> None:
+        self.size = size
+        self.candidates = candidates
+        self.variance = candidates.variance
+        self.start = size * region.variance.mean()
+        count = len(region.variance)
+        pieces = [region.only(rows).covariance(candidates) for rows in chunks(count, 512)]
+        self.reach = np.vstack(pieces) / np.sqrt(count)
         self.power = np.einsum("rc,rc->c", self.reach, self.reach)
         self.rows = cache(self._rows)
 
-    def _terms(self, points: np.ndarray, design: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
-        a, u = self.solver.whitened(points), self.solver.system.white_design
-        x0 = self.solver.full_design(design[:, : u.shape[1]]).T
-        mu, explained = solve_kriging(a, u, x0)
-        return [points, a.T, (x0 - u.T @ a).T, mu.T], self.solver.covariance.variance - explained
-
-    def _between(self, places: Sequence[np.ndarray]) -> np.ndarray:
-        (points, a, unmet, _), (candidates, b, _, mu), network = places, self.candidates, self.solver.network
-        apart, covariance = Separation(network.space, points, candidates), self.solver.covariance
-        prior = shared_covariance(covariance, apart) + nugget_of(covariance) * (apart.distance <= network.resolution)
-        return prior - a @ b.T + unmet @ mu.T
-
     def _rows(self, c: int) -> tuple[np.ndarray, np.ndarray]:
-        return self._between([each[[c]] for each in self.candidates])[0], self.reach[:, c] @ self.reach
+        return self.candidates.only([c]).covariance(self.candidates)[0], self.reach[:, c] @ self.reach
 
     def gains(self, chosen: list[int]) -> np.ndarray:
         """By how much each candidate would lower the mean variance, once the `chosen` ones measure."""
@@ -82,9 +67,9 @@ def _search(parts: list[_Errors], count: int, progress: bool) -> list[int]:
         ranked.append(chosen.pop(int(gains(ranked)[chosen].argmax())))
     return ranked
 
-# %% ../../nbs/source/11_kriging/489_new_sites.ipynb #44439d4e
+# %% ../../nbs/source/11_kriging/489_new_sites.ipynb #ef8b556c
 def suggest_sites(
-    model: Estimator[HasKriging],
+    model: Estimator[KrigedProcess],
     candidates: Located,
     k: int = 1,
     *,
@@ -118,11 +103,11 @@ def suggest_sites(
     >>> best = sf.suggest_sites(sf.Kriging().fit(obs.tmax), sf.grid(obs, size=10), 2)
     """
     check_count("k", k)
-    if not (isinstance(model, Estimator) and is_fitted(model) and isinstance(state := state_of(model), HasKriging)):
+    if not (isinstance(model, Estimator) and is_fitted(model) and isinstance(state_of(model), KrigedProcess)):
         raise ValueError(
             f"suggest_sites needs a fitted Kriging, Cokriging or DriftKriging, not {model!r}. Call .fit()."
         )
-    fit = state.kriging
+    fit = state_of(model)
     options = Places.of(prepared(candidates, fit.table.sites, fit.drift.names))
     area = options if region is None else Places.of(prepared(region, fit.table.sites, fit.drift.names))
     if k > len(options):
@@ -130,10 +115,11 @@ def suggest_sites(
     sites = len(fit.table.values)
     size = 8 * (len(fit.parts) + 1) * (len(area) + 3 * sites) * (len(options) + sites)
     require_memory(size, f"Weighing {len(options):,} candidates at {len(area):,} places", "Use coarser grids.")
-    parts = [
-        _Errors(solver, part.covariance.variance, fit.locate(options), fit.locate(area))
-        for part, solver in zip(fit.parts, _global_solvers(fit), strict=True)
-    ]
+    parts = []
+    for part, solver in zip(fit.parts, fit.solvers, strict=True):
+        exact = solver.exact()
+        errors = [exact.errors_at(fit.space.locate(places), fit.drift.matrix(places)) for places in (options, area)]
+        parts.append(_Errors(part.covariance.variance, *errors))
     chosen, start = _search(parts, k, progress), sum(part.start for part in parts)
     gains = np.array([sum(part.gains(chosen[:n])[c] for part in parts) for n, c in enumerate(chosen)])
     if not gains.all():
@@ -145,10 +131,3 @@ def suggest_sites(
     results = {"mean_variance": ("site", start - gains.cumsum()), "reduction": ("site", gains.cumsum() / (start or 1))}
     coords = found.assign_coords(site=labels).drop_vars([*results, "initial_variance"], errors="ignore").coords
     return xr.Dataset(results | {"initial_variance": ((), start)}, coords)
-
-
-def _global_solvers(fit: KrigingFit) -> list[GlobalSolver]:
-    return [
-        solver if isinstance(solver, GlobalSolver) else GlobalSolver(solver.covariance, part.network)
-        for part, solver in zip(fit.parts, fit.solvers, strict=True)
-    ]

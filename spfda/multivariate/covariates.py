@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['is_coordinate', 'at_own_points', 'Covariate']
 
-# %% ../../nbs/source/12_multivariate/507_covariates.ipynb #7d3a8801
+# %% ../../nbs/source/12_multivariate/507_covariates.ipynb #bd6afda7
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,8 +17,8 @@ from ..core.observations import as_numbers
 from ..core.places import Located, Places
 from ..curves.table import CurveTable, tabulate
 from ..distributions.moments import Moments
-from ..kriging.assembly import KrigingFit
 from ..kriging.model import Kriging, assemble
+from ..kriging.process import KrigedProcess
 from spfda.multivariate.variables import (
     Variables,
     aligned,
@@ -28,7 +28,7 @@ from spfda.multivariate.variables import (
     require_variation,
 )
 
-# %% ../../nbs/source/12_multivariate/507_covariates.ipynb #6b64790f
+# %% ../../nbs/source/12_multivariate/507_covariates.ipynb #d1c7c0fd
 def is_coordinate(data: Variables, name: str, response: CurveTable) -> bool:
     """Whether `name` is a coordinate of the response's sites, and not a variable."""
     return name not in list(data) and name in response.sites.layout.coords
@@ -47,7 +47,7 @@ class Covariate:
     name: str
     attrs: dict[Any, Any]
     table: CurveTable | None = None
-    kriging: KrigingFit | None = None
+    kriging: KrigedProcess | None = None
 
     @classmethod
     def of(
@@ -77,7 +77,7 @@ class Covariate:
         if (kriging := self.kriging) is None or self.table is None:
             return places.numbers(self.name)[:, None], np.zeros((len(places), 1))
         at = kriging.table.argument
-        values, variance = _rows(kriging.textbook(places, at))
+        values, variance = _rows(kriging.moments_at(places, at))
         if not hidden and places.layout.dims == ("site",):  # of two stations at one place, each keeps its own values
             own, labels = kriging.parts[0].network, places.layout.site.values[places.layout.values]
             named = self.table.sites.layout.indexes["site"].get_indexer(labels)
@@ -89,7 +89,7 @@ class Covariate:
                 KDTree(own.points), own.resolution, output_type="ndarray"
             )
             here, there = (np.sort(twins, order=["i", "j"])[name] for name in "ij")
-            others = _rows(kriging.left_out(at, np.arange(len(own.points))))
+            others = _rows(kriging.from_others(at, np.arange(len(own.points))))
             lone = np.isnan(others[0][there])  # the only station at that point of the curve
             values[here] = np.where(lone, values[here], others[0][there])
             variance[here] = np.where(lone, variance[here], others[1][there])

@@ -25,19 +25,19 @@ def design_of(terms: Sequence[Term], inputs: Sequence[Sequence[np.ndarray]], col
         pieces.append(np.broadcast_to(splines, (len(splines), columns, splines.shape[-1])))
     return np.concatenate(pieces, axis=-1)
 
-# %% ../../nbs/source/12_multivariate/506_additive_trend.ipynb #8ead62ed
+# %% ../../nbs/source/12_multivariate/506_additive_trend.ipynb #09a4ee8b
 def filled_like(solver: GlobalSolver, fields: np.ndarray) -> np.ndarray:
     """`fields` (site × point × any), with the values in the solver's gaps replaced by kriged ones."""
     missing = np.isnan(solver.network.values)
     filled = np.where(missing[..., None], 0, fields)
     q_z = np.tensordot(solver.system.precision, filled, 1)
-    for (sites, columns), root in zip(solver.gaps, solver.roots, strict=True):
+    for (sites, columns), root in zip(solver.filled.gaps, solver.filled.roots, strict=True):
         cells = np.ix_(sites, columns)
         kriged = -(root.T @ (root @ q_z[cells].reshape(len(sites), -1)))
         filled[cells] = kriged.reshape(len(sites), len(columns), -1)
     return filled
 
-# %% ../../nbs/source/12_multivariate/506_additive_trend.ipynb #122bbc19
+# %% ../../nbs/source/12_multivariate/506_additive_trend.ipynb #94d12bb6
 _ROUNDING = 1e-12  # an error below this share of the response's is rounding, and is no reason to prefer a fit
 
 
@@ -46,7 +46,7 @@ class SiteFolds:
 
     def __init__(self, solver: GlobalSolver, design: np.ndarray) -> None:
         weights = solver.network.weights[:, None]
-        z = filled_like(solver, np.concatenate([design, solver.filled[..., None]], axis=-1))
+        z = filled_like(solver, np.concatenate([design, solver.filled.values[..., None]], axis=-1))
         q_z = np.tensordot(solver.system.precision, z, 1)
         variance = np.nan_to_num(solver.leave_one_out()[1])
         self.errors = q_z * variance[..., None]  # x̃, and ỹ in the last place; zero in the gaps

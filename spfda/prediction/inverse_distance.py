@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['DistanceFit', 'InverseDistance']
 
-# %% ../../nbs/source/08_prediction/427_inverse_distance.ipynb #81f42f03
+# %% ../../nbs/source/08_prediction/427_inverse_distance.ipynb #0ed440e0
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -13,6 +13,7 @@ import numpy as np
 import xarray as xr
 
 from ..core.errors import check_positive
+from ..core.estimator import Estimator
 from ..core.geometry import Space, check_metric, resolution_of
 from ..core.grids import require_room_for_field
 from ..core.observations import as_numbers
@@ -23,9 +24,9 @@ from ..curves.expansion import CurveData
 from ..curves.table import CurveTable, tabulate
 from ..distributed.lazy import Chunks, lazily
 from .results import as_dataset, describe
-from .studies import Predictor, Study, takes_targets
+from .studies import Study, fine_points
 
-# %% ../../nbs/source/08_prediction/427_inverse_distance.ipynb #45309b11
+# %% ../../nbs/source/08_prediction/427_inverse_distance.ipynb #06bfa519
 def _averages(distance: np.ndarray, power: float, values: np.ndarray, present: np.ndarray | None) -> np.ndarray:
     """Weighted means of `values`, which are zero where not `present`."""
     weights = (distance.min(axis=1, keepdims=True) / distance) ** power  # relative, so that nothing overflows
@@ -44,13 +45,17 @@ class DistanceFit:
     def predict(self, places: Places, at: Any, *, leave_out: bool = False, progress: bool = False) -> xr.Dataset:
         """The curves at `places`; with `leave_out` these are the sites, and none uses itself."""
         table = self.table
-        require_room_for_field(places, max((argument := table.points(at)).size, len(table.weights)), arrays=3)
-        sites, points = self.space.locate(table.sites), self.space.locate(places)
-        values, gaps = np.nan_to_num(table.values), np.isnan(table.values)
+        argument = table.points(at)
+        require_room_for_field(places, max(argument.size, len(table.weights)), arrays=3)
+        sites = self.space.locate(table.sites)
+        points = self.space.locate(places)
+        values = np.nan_to_num(table.values)
+        gaps = np.isnan(table.values)
         present = 1.0 - gaps if gaps.any() else None
+        shortest = resolution_of(sites) or 1.0  # a lone site at the origin has all the weight, at any distance
 
         def solve(rows: slice) -> np.ndarray:
-            distance = np.maximum(self.space.distance(points[rows], sites), resolution_of(sites) or 1e-10)
+            distance = np.maximum(self.space.distance(points[rows], sites), shortest)
             if leave_out:
                 np.fill_diagonal(distance[:, rows], np.inf)
             return _averages(distance, self.power, values, present)
@@ -59,9 +64,9 @@ class DistanceFit:
         curves = table.axis.evaluate(np.vstack(pieces), as_numbers(argument.values).ravel())
         return as_dataset({"prediction": places.label(curves, argument).assign_attrs(describe(table, "prediction"))})
 
-# %% ../../nbs/source/08_prediction/427_inverse_distance.ipynb #4aa84c0c
+# %% ../../nbs/source/08_prediction/427_inverse_distance.ipynb #3c25db0c
 @dataclass(kw_only=True, eq=False, repr=False)
-class InverseDistance(Predictor[DistanceFit]):
+class InverseDistance(Estimator[DistanceFit]):
     """Predict curves as averages weighted by inverse distance: a baseline, without `sd`.
 
     Parameters
@@ -90,9 +95,9 @@ class InverseDistance(Predictor[DistanceFit]):
         table = table.only_columns(~np.isnan(table.values).all(axis=0))
         return self._keep(DistanceFit(table, Space.of(table.sites, self.metric), self.power))
 
-    @takes_targets
     def predict(self, targets: Located, *, at: Any = None, noise: bool = False, chunks: Chunks = None) -> xr.Dataset:
         """The `prediction` alone, with the options of `Kriging.predict`. With no `sd`, `noise` does nothing."""
+        targets = prepared(targets, self._fitted.table.sites)
         if chunks is not None:
             return lazily(self, targets, chunks, at=at)
         return self._fitted.predict(Places.of(targets), at, progress=self.progress)
@@ -101,12 +106,9 @@ class InverseDistance(Predictor[DistanceFit]):
         check_positive("power", self.power)
         check_metric(self.metric)
 
-    def _prepared(self, targets: Located) -> xr.Dataset:
-        return prepared(targets, self._fitted.table.sites)
-
     def _report(self) -> tuple[str, None]:
         return f"Holds {self._fitted.table.in_words()}. There is nothing to estimate.", None
 
     def _leave_one_out(self, study: Study) -> xr.Dataset:
         fit = self.fit(study.data)._fitted
-        return fit.predict(fit.table.sites, study.at, leave_out=True, progress=self.progress)
+        return fit.predict(fit.table.sites, fine_points(study.obs), leave_out=True, progress=self.progress)

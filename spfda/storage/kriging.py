@@ -6,7 +6,7 @@
 __all__ = ['kriging_tree', 'kriging_from', 'inverse_distance_tree', 'inverse_distance_from', 'cokriging_tree', 'cokriging_from',
            'drift_kriging_tree', 'drift_kriging_from']
 
-# %% ../../nbs/source/16_storage/903_saved_kriging.ipynb #0b245a61
+# %% ../../nbs/source/16_storage/903_saved_kriging.ipynb #b5749521
 from dataclasses import replace
 
 import numpy as np
@@ -15,11 +15,11 @@ import xarray as xr
 from ..curves.drift import residuals_from
 from ..curves.table import CurveTable, Sampled
 from ..dependence.pairs import Network
-from ..kriging.assembly import KrigingFit
 from ..kriging.parts import Part
-from ..multivariate.cokriging import CokrigingFit, Detrended, stacked
+from ..kriging.process import KrigedProcess
+from ..multivariate.cokriging import CokrigedProcess, Detrended, stacked
 from ..multivariate.covariates import Covariate, at_own_points
-from ..multivariate.drift_kriging import DriftFit
+from ..multivariate.drift_kriging import DriftProcess
 from ..multivariate.trend import Trend, design_of
 from ..prediction.inverse_distance import DistanceFit
 from ..solvers.all_sites import GlobalSolver
@@ -70,8 +70,8 @@ def _parts_from(trees: list[Tree], network: Network) -> list[Part]:
         parts.append(Part(tree["name"], replace(network, values=values), covariance, shapes, tree["note"], scores))
     return parts
 
-# %% ../../nbs/source/16_storage/903_saved_kriging.ipynb #89709b97
-def _estimates(fit: KrigingFit) -> Tree:
+# %% ../../nbs/source/16_storage/903_saved_kriging.ipynb #a0e60a01
+def _estimates(fit: KrigedProcess) -> Tree:
     network, axis = fit.parts[0].network, fit.table.axis
     drift = drift_tree(fit.drift).assign(coefficient=(("term", "column"), fit.coefficients))
     return space_attrs(network.space) | {
@@ -85,7 +85,7 @@ def _estimates(fit: KrigingFit) -> Tree:
     }
 
 
-def _fit_from(table: CurveTable, estimates: Tree) -> KrigingFit:
+def _fit_from(table: CurveTable, estimates: Tree) -> KrigedProcess:
     if isinstance(table.axis, Sampled):
         table = table.only_columns(np.isin(table.axis.points, estimates["drift"]["point"].values))
     drift, coefficients = drift_from(estimates["drift"]), estimates["drift"]["coefficient"].values
@@ -97,17 +97,17 @@ def _fit_from(table: CurveTable, estimates: Tree) -> KrigingFit:
         _parts_from(in_order(estimates["parts"]), network),
         Neighbourhood(estimates["neighbors"], estimates["radius"], estimates["tiled"]),
     )
-    return KrigingFit(table, drift, coefficients, parts, near, estimates["log"])
+    return KrigedProcess(table, drift, coefficients, parts, near, estimates["log"])
 
 
-def kriging_tree(fit: KrigingFit) -> Tree:
+def kriging_tree(fit: KrigedProcess) -> Tree:
     """The data are in their own units, even if their logarithms were kriged."""
     table = replace(fit.table, values=np.exp(fit.table.values)) if fit.log else fit.table
     given = {} if fit.observed is None else {"observed": fit.observed}
     return {"data": table_tree(table) | given, "estimates": _estimates(fit)}
 
 
-def kriging_from(tree: Tree) -> KrigingFit:
+def kriging_from(tree: Tree) -> KrigedProcess:
     """The reverse of `kriging_tree`."""
     table, estimates = table_from(tree["data"]), tree["estimates"]
     fit = _fit_from(replace(table, values=np.log(table.values)) if estimates["log"] else table, estimates)
@@ -123,8 +123,8 @@ def inverse_distance_from(tree: Tree) -> DistanceFit:
     """The reverse of `inverse_distance_tree`."""
     return DistanceFit(table_from(tree["data"]), space_from(tree["estimates"]), tree["estimates"]["power"])
 
-# %% ../../nbs/source/16_storage/903_saved_kriging.ipynb #21b10f47
-def cokriging_tree(fit: CokrigingFit) -> Tree:
+# %% ../../nbs/source/16_storage/903_saved_kriging.ipynb #8a79c33e
+def cokriging_tree(fit: CokrigedProcess) -> Tree:
     """The curves of each variable, and what was estimated of them."""
     trends = (
         {"name": name, "drift": drift_tree(each.drift)}
@@ -141,7 +141,7 @@ def cokriging_tree(fit: CokrigingFit) -> Tree:
     return {"data": numbered(table_tree(each.curves) for each in fit.variables.values()), "estimates": estimates}
 
 
-def cokriging_from(tree: Tree) -> CokrigingFit:
+def cokriging_from(tree: Tree) -> CokrigedProcess:
     """The reverse of `cokriging_tree`."""
     estimates, variables = tree["estimates"], {}
     for data, trend in zip(in_order(tree["data"]), in_order(estimates["variables"]), strict=True):
@@ -149,14 +149,14 @@ def cokriging_from(tree: Tree) -> CokrigingFit:
         variables[trend["name"]] = Detrended(table_from(data), drift_from(trend["drift"]), surface)
     stack = stacked(variables, estimates["metric"])
     (part,) = _parts_from([estimates["response"]], stack.of_variable(0))
-    return CokrigingFit.of(
+    return CokrigedProcess.of(
         variables, stack, coregionalization_from(estimates["covariance"]), part, estimates["neighbors"]
     )
 
-# %% ../../nbs/source/16_storage/903_saved_kriging.ipynb #bd3465c7
-def drift_kriging_tree(fit: DriftFit) -> Tree:
+# %% ../../nbs/source/16_storage/903_saved_kriging.ipynb #b0550829
+def drift_kriging_tree(fit: DriftProcess) -> Tree:
     """The curves of the response and of the covariates, and what was estimated of them."""
-    trend, data, covariates = fit.trend, {"response": table_tree(fit.table)}, list[Tree]()
+    trend, data, covariates = fit.trend, {"response": table_tree(fit.response)}, list[Tree]()
     for number, each in enumerate(fit.covariates, start=1):
         covariates.append({"name": each.name, "attributes": [each.attrs]})
         if each.table is not None and each.kriging is not None:
@@ -174,10 +174,10 @@ def drift_kriging_tree(fit: DriftFit) -> Tree:
     smooth = {
         "terms": numbered(terms),
         "coefficients": xr.Dataset(coefficients),
-    } | ({} if fit.solver is None else {"covariance": covariance_tree(fit.solver.covariance)})
+    } | ({} if fit.solver is None else {"covariance": covariance_tree(fit.solver.kernel.covariance)})
     return {
         "data": data,
-        "estimates": {"covariates": numbered(covariates), "trend": smooth, "residuals": _estimates(fit.kriging)},
+        "estimates": {"covariates": numbered(covariates), "trend": smooth, "residuals": _estimates(fit)},
     }
 
 
@@ -189,7 +189,7 @@ def _covariate_from(estimates: Tree, data: Tree | None) -> Covariate:
     return Covariate(name, attrs, table, _fit_from(at_own_points(table), estimates["kriging"]))
 
 
-def drift_kriging_from(tree: Tree) -> DriftFit:
+def drift_kriging_from(tree: Tree) -> DriftProcess:
     """The reverse of `drift_kriging_tree`."""
     data, estimates, smooth = tree["data"], tree["estimates"], tree["estimates"]["trend"]
     table, terms = table_from(data["response"]), in_order(smooth["terms"])
@@ -205,4 +205,4 @@ def drift_kriging_from(tree: Tree) -> DriftFit:
     kriging = _fit_from(replace(table, values=left), estimates["residuals"])
     network = Network.of(table, kriging.drift, estimates["residuals"]["metric"])
     solver = GlobalSolver(covariance_from(smooth["covariance"]), network) if "covariance" in smooth else None
-    return DriftFit(table, covariates, inputs, trend, solver, kriging)
+    return DriftProcess.of(kriging, response=table, covariates=covariates, inputs=inputs, trend=trend, solver=solver)

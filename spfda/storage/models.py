@@ -8,12 +8,12 @@ __all__ = ['fhdgm_tree', 'fhdgm_from', 'bernstein_tree', 'bernstein_from', 'vari
            'curves_tree', 'curves_from', 'two_step_tree', 'two_step_from', 'latitude_tree', 'latitude_from',
            'cross_variogram_tree', 'cross_variogram_from']
 
-# %% ../../nbs/source/16_storage/904_saved_models.ipynb #a5ab12c3
+# %% ../../nbs/source/16_storage/904_saved_models.ipynb #7722a1ce
 import numpy as np
 import xarray as xr
 
 from ..bayes.likelihood import Collapsed, Series
-from ..bayes.model import BernsteinFit, BernsteinModel
+from ..bayes.model import BernsteinModel, BernsteinProcess
 from ..bayes.posterior import draws_of
 from ..bayes.shared import SharedEffect
 from ..core.estimator import state_of, with_state
@@ -23,7 +23,7 @@ from ..curves.two_step import TwoStep, surface_of
 from ..fhdgm.dynamic_kriging import DynamicKriging
 from ..fhdgm.estimates import Estimate
 from ..fhdgm.expectation import Parameters, Structure
-from ..fhdgm.fitted import SpaceTimeFit
+from ..fhdgm.fitted import SpaceTimeProcess
 from ..fhdgm.model import FHDGM
 from ..fhdgm.profiles import Record
 from ..inference.clustering import Clusters, VariogramClustering
@@ -46,7 +46,7 @@ from spfda.storage.pieces import (
     variogram_tree,
 )
 
-# %% ../../nbs/source/16_storage/904_saved_models.ipynb #798e0540
+# %% ../../nbs/source/16_storage/904_saved_models.ipynb #adcff753
 def fhdgm_tree(model: FHDGM) -> Tree:
     """The data as they were given, and the estimates."""
     fit = state_of(model)
@@ -92,14 +92,14 @@ def fhdgm_from(model: FHDGM, tree: Tree) -> FHDGM:
     found = Estimate(record, structure, terms, groups, parameters, *beta, trace, saved["stop_reason"])
     covariance = values["covariance"].values if "covariance" in values else None
     return with_state(
-        model, SpaceTimeFit(data, saved["covariates"], DynamicKriging(found, saved["neighbors"]), covariance)
+        model, SpaceTimeProcess(data, saved["covariates"], DynamicKriging(found, saved["neighbors"]), covariance)
     )
 
-# %% ../../nbs/source/16_storage/904_saved_models.ipynb #1a77f3d9
+# %% ../../nbs/source/16_storage/904_saved_models.ipynb #1e17f219
 def bernstein_tree(model: BernsteinModel) -> Tree:
     """The observations, the posterior and the evidence."""
     fit = state_of(model)
-    likelihood = fit.draws.model
+    likelihood = fit.posterior.model
     estimates = {
         "log": bool(fit.log),
         "metric": str(likelihood.series.space.metric),
@@ -128,7 +128,7 @@ def bernstein_from(model: BernsteinModel, tree: Tree) -> BernsteinModel:
     rows = {name: each.values.reshape(-1, *each.shape[2:]) for name, each in saved["posterior"].items()}
     theta, mu = rows.pop("theta"), rows.pop("mu")
     learnt = {"posterior_": saved["posterior"], "basis_": saved["basis"], "evidence_": saved["evidence"].to_dataframe()}
-    return with_state(model, BernsteinFit(obs, draws_of(likelihood, rows, theta, mu), saved["log"]), **learnt)
+    return with_state(model, BernsteinProcess(obs, draws_of(likelihood, rows, theta, mu), saved["log"]), **learnt)
 
 # %% ../../nbs/source/16_storage/904_saved_models.ipynb #7129f1a7
 def variogram_clustering_tree(model: VariogramClustering) -> Tree:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FORMAT', 'save', 'load']
 
-# %% ../../nbs/source/16_storage/906_saving.ipynb #814ed008
+# %% ../../nbs/source/16_storage/906_saving.ipynb #25a8b0b0
 import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -38,8 +38,8 @@ from ..multivariate.cokriging import Cokriging
 from ..multivariate.coregionalization import Coregionalization
 from ..multivariate.drift_kriging import DriftKriging
 from ..multivariate.variograms import CrossVariogram
-from ..prediction.averages import ProbabilisticPredictor, predictive_of, with_predictive
 from ..prediction.inverse_distance import InverseDistance
+from ..prediction.predictor import Predictor, predictive_of, with_predictive
 from ..readers.files import is_netcdf
 from .format_1 import checksum_1, from_format_1
 from spfda.storage.groups import (
@@ -94,7 +94,7 @@ from spfda.storage.pieces import (
     variogram_tree,
 )
 
-# %% ../../nbs/source/16_storage/906_saving.ipynb #944a887a
+# %% ../../nbs/source/16_storage/906_saving.ipynb #7be1647c
 @dataclass(frozen=True)
 class _Layout:
     """How objects of one `type` become a tree, and come back from it."""
@@ -113,13 +113,13 @@ def _estimator(cls: type, write: Callable[[Any], Tree], read: Callable[[Any, Tre
     def tree(model: Estimator) -> Tree:
         state_of(model)
         saved = {"settings": xr.Dataset(attrs=_renamed(model.get_params(), "bounds", "value_bounds"))} | write(model)
-        if isinstance(model, ProbabilisticPredictor):
+        if isinstance(model, Predictor):
             saved["estimates"]["bands"] = bands_tree(predictive_of(model))
         return saved
 
     def fitted(saved: Tree) -> Estimator:
         model = read(cls(**_renamed(saved["settings"], "value_bounds", "bounds")), saved)
-        if isinstance(model, ProbabilisticPredictor):
+        if isinstance(model, Predictor):
             return with_predictive(model, bands_from(saved["estimates"]["bands"]))
         return model
 
