@@ -82,6 +82,7 @@ website:
       - section: How it is built
         contents:
           - guides/architecture.ipynb
+          - guides/adding_a_model.ipynb
           - section: The core
             contents:
               - source/01_core/000_errors.ipynb

@@ -59,7 +59,7 @@ def offset_shapes(parts: Sequence[Part]) -> np.ndarray:
     unit = max(float(unit_variance(remainder.covariance).variogram(spacing)), SMALLEST_VARIOGRAM)
     return np.vstack([np.sqrt(part.covariance.variogram(spacing) / unit) / 2 * part.shapes for part in lasting])
 
-# %% ../../nbs/source/11_kriging/483_assembly.ipynb #423a3bf3
+# %% ../../nbs/source/11_kriging/483_assembly.ipynb #3c307cd2
 @dataclass(frozen=True, eq=False)
 class KrigedCurves:
     """Curves like those of the `table`: a `drift`, the `kriged` `parts`, and perhaps an `added` term."""
@@ -78,9 +78,10 @@ class KrigedCurves:
     def variance(self, t: np.ndarray, noise: bool) -> np.ndarray:
         """Its variance, with or without the `noise` of a measurement."""
         variance = self.variance_of_parts(t)
-        variance += interpolation_variance(self.table, t) + noise * self.table.noise
-        variance += self.variance_of_offsets(t)
-        variance += self.added_variance(t)
+        along_curve = interpolation_variance(self.table, t) + noise * self.table.noise
+        for share in (along_curve, self.variance_of_offsets(t), self.added_variance(t)):
+            if np.any(share):
+                variance += share
         return variance
 
     def variance_of_parts(self, t: np.ndarray) -> np.ndarray:
