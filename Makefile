@@ -4,12 +4,14 @@ BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 NBDEV_TEST := MPLBACKEND=agg OMP_NUM_THREADS=1 TQDM_DISABLE=1 $(BIN)/python site_tools/try_pages.py
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+# The pages that make test leaves to make test-sweeps, as a regular expression. This one starts a cluster.
+SLOW_PAGES := large_jobs
 BENCHMARKS ?= studies kriging_accuracy bands bands_simulated screening filling kriging_speed \
   large_networks multivariate_accuracy cokriging_speed \
   fhdgm_coverage fhdgm_covariates fhdgm_rivals fhdgm_speed bernstein_calibration bernstein_pm10 \
   bernstein_speed clustering weighted_estimates correlation_test reading live_maps scaling us_map
 
-.PHONY: demo test test-pages test-code test-sweeps test-shared lint export check-export check-install check-minimum run lab docs bench clean
+.PHONY: demo test test-pages test-code test-sweeps sweep-pages sweep-code test-shared lint export check-export check-install check-minimum run lab docs bench clean
 
 demo: .venv/.runtime ## Krige the bundled data, and write demo/colorado.nc and demo/colorado.png
 	$(BIN)/python -m spfda --out demo/colorado
@@ -18,12 +20,18 @@ test: .venv/.dev ## Run the notebooks and the tests that need nothing beside thi
 	$(MAKE) --no-print-directory --jobs 2 test-pages test-code
 
 test-pages: .venv/.dev ## Run the notebooks alone
-	$(NBDEV_TEST)
+	$(NBDEV_TEST) --skip_file_re '^([_.]|$(SLOW_PAGES))'
 
 test-code: .venv/.dev ## Run the tests alone
 	$(PYTEST) -m "not study and not shared and not sweep"
 
 test-sweeps: .venv/.dev ## Run what make test leaves out: the other cases of each sweep, and the slowest checks
+	$(MAKE) --no-print-directory --jobs 2 sweep-pages sweep-code
+
+sweep-pages: .venv/.dev
+	$(NBDEV_TEST) --file_re '^($(SLOW_PAGES))'
+
+sweep-code: .venv/.dev
 	$(PYTEST) -m "sweep and not study and not shared"
 
 test-shared: .venv/.dev ## Run the tests that need the files in SPFDA_SHARED, and the case studies

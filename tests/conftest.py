@@ -1,3 +1,4 @@
+import gc
 import json
 from collections import Counter
 
@@ -28,6 +29,10 @@ def pytest_collection_modifyitems(items):
             if seen[item.function] % one_in.args[0]:
                 item.add_marker("sweep")
             seen[item.function] += 1
+
+
+def pytest_collection_finish():
+    gc.freeze()  # spares the garbage collector from walking through every imported library again and again
 
 
 @pytest.fixture(scope="session")

@@ -142,7 +142,8 @@ def test_text_stays_text_and_is_never_a_formula(tmp_path):
     assert [row["site"] for row in rows[::12]] == [*("'" + each for each in labels[:5]), *labels[5:]]
     np.testing.assert_allclose([float(row["'=µg/m³"]) for row in rows], obs.values.ravel())
     for back in (xr.load_dataset(tmp_path / "a.nc"), xr.open_zarr(tmp_path / "a.zarr", consolidated=False)):
-        assert (back.site.values.tolist(), list(back)[:1]) == (labels, ["_µg_m³"])
+        assert back.site.values.tolist() == labels
+        assert set(back) - {"spatial_ref"} == {"_µg_m³"}  # Zarr lists variables in no fixed order
 
 
 @pytest.mark.parametrize("name", ["a.nc", "a.tif", "a.zarr", "a.csv"])

@@ -68,9 +68,12 @@ def test_scaling_moving_and_turning_the_map(case, factor, origin):
 
 
 def test_number_of_threads(case):
-    obs, model, expected = case
-    with threadpool_limits(1):
-        assert_same(model.fit(obs).predict(targets()), expected)
+    obs, model, _ = case
+    results = []
+    for threads in (1, 2):  # both are set here, since make test runs everything else with one
+        with threadpool_limits(threads):
+            results.append(model.fit(obs).predict(targets()))
+    assert_same(*results)
 
 
 @pytest.mark.parametrize("wrap", [lambda lon: lon % 360, lambda lon: (lon + 180) % 360 - 180])

@@ -95,6 +95,7 @@ def attempt(case):
     TOO_LARGE[case][0]()
 
 
+@pytest.mark.one_in(6)
 @pytest.mark.parametrize("case", TOO_LARGE)
 def test_refused_before_it_allocates(capped, case):
     with pytest.raises(ValueError, match=f"needs about .* GB.*{TOO_LARGE[case][1]}"):
@@ -112,6 +113,7 @@ def stream(path):
     return lazy.nbytes
 
 
+@pytest.mark.sweep
 def test_a_field_larger_than_memory_is_written(capped, tmp_path):
     assert capped(stream, tmp_path / "field.nc") > ROOM
     (tmp_path / "field.nc").unlink()
@@ -121,9 +123,11 @@ def many_sites():
     return int(sf.Kriging(neighbors=30).fit(wide(9000)).predict(wide(500)).sd.count())
 
 
+@pytest.mark.sweep
 def test_the_remedy_for_many_sites_works(capped):
     assert capped(many_sites) == 500 * 6
 
 
+@pytest.mark.sweep
 def test_the_remedy_for_unshared_points_works(capped):
     assert np.isfinite(capped(fit_soundings, 0))

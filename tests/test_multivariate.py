@@ -42,6 +42,7 @@ def test_bands_cover_new_sites_and_covariates_there_help(method):
     assert error(blind, new.a) < 1.03 * error(sf.Kriging().fit(data.a[:60]).predict(new.a), new.a)
 
 
+@pytest.mark.one_in(5)
 @EVERY
 def test_units_and_order_change_nothing_and_stations_are_honoured(method):
     data = mixture(25, 6, absent=0.2, gaps=0.1)
@@ -56,6 +57,7 @@ def test_units_and_order_change_nothing_and_stations_are_honoured(method):
     xr.testing.assert_identical(data, before)
 
 
+@pytest.mark.one_in(5)
 @EVERY
 def test_a_covariate_that_is_twice_the_response(method):
     data = mixture(40, 6)
@@ -69,6 +71,7 @@ def test_a_covariate_that_is_twice_the_response(method):
     assert_sound(sf.cross_validate(method("a"), data, folds=2 if method in PAPERS else "loo"))
 
 
+@pytest.mark.one_in(7)
 @EVERY
 @pytest.mark.parametrize("awkward", ["few sites", "on a line", "twins", "one value"])
 def test_awkward_networks(method, awkward):
@@ -91,13 +94,13 @@ def test_awkward_networks(method, awkward):
         (lambda d: d.assign(b=0 * d.b + 3), None, "'b' does not differ between sites"),
         (lambda d: d.assign(b=0 * d.b + d.t), None, "'b' does not differ between sites"),
         (lambda d: d.assign(b=d.b * np.nan), None, "Every value of 'b' is missing"),
-        (lambda d: d.assign(b=d.b.where(d.site < 2)), None, "'b'"),
+        (lambda d: d.assign(b=d.b.where(d.site < 2)), None, r"'b' \(2 sites\)|'b' cannot be kriged.* not 2"),
         (lambda d: d.assign(b=d.b.rename(t="u")), None, "runs along t and 'b' along u"),
         (lambda d: {"a": d.a, "b": d.b.assign_coords(t=d.t + 5)}, None, "'b' is never observed where 'a' is"),
         (lambda d: d, ["b", "e"], "'e' must be one of the variables"),
         (lambda d: d, ["a", "b"], "Name each variable once"),
         (lambda d: d.a, None, "Expected a Dataset"),
-        (lambda d: d.isel(site=[0, 1]), None, "2"),
+        (lambda d: d.isel(site=[0, 1]), None, r"'a' \(2 sites\)|but 'a' has 2"),
         (lambda d: d.expand_dims(time=2), None, "vary in time"),
     ],
 )
@@ -154,6 +157,7 @@ def test_a_coordinate_may_have_a_slope_that_changes_along_the_curve():
         )
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize("hide", ["site", "response"])
 def test_drift_kriging_leaves_one_out_nearly_as_a_refit_does(hide):
     data, model = (

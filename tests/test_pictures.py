@@ -20,6 +20,7 @@ def offline(monkeypatch):
     plt.close("all")
 
 
+@pytest.mark.one_in(6)
 @pytest.mark.parametrize(
     "corner",
     [None, (-105, 39, 0.3, 0.2), (170, -50, 30, 30), (-180, -70, 360, 150), (0, 75, 360, 15), (100, -30, 200, 70)],
@@ -41,6 +42,7 @@ def test_maps(corner):
         assert ax.get_title().endswith("t 0.428571")
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize("argument", [pd.date_range("2020", periods=8), pd.to_timedelta(range(8), "h"), range(8)])
 def test_curves_and_bands_along_any_argument(argument):
     obs = field(gaps=0.1).assign_coords(t=argument)
@@ -59,6 +61,7 @@ def test_dates_land_on_their_days():
     assert sorted(set(dots[:, 0])) == [18262, 18263, 18264]
 
 
+@pytest.mark.one_in(4)
 @pytest.mark.parametrize("vertical", [False, True])
 @pytest.mark.parametrize("ragged", [False, True])
 def test_space_time_pictures(vertical, ragged):

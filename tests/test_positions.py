@@ -41,6 +41,7 @@ def fitted(kind, crs):
     }[kind]()
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize(
     ("kind", "crs"),
     [("kriging", 4326), *((kind, 32632) for kind in ("kriging", "distance", "cokriging", "drift", "fhdgm", "bayes"))],

@@ -25,6 +25,7 @@ def assert_same(ours, theirs):
     xr.testing.assert_identical(xr.zeros_like(ours), xr.zeros_like(theirs))
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize(
     ("model", "data"),
     [
@@ -125,6 +126,7 @@ class Computed(SchedulerPlugin):
             self.workers |= {worker.address for worker in self.tasks[key].who_has}
 
 
+@pytest.mark.sweep
 def test_a_cluster_gives_the_serial_results(client, tmp_path):
     client.cluster.scheduler.add_plugin(computed := Computed(client.cluster.scheduler))
     serial = space_time.simulation_model(LATENT, partitions=4).fit(PROFILES)
@@ -151,6 +153,7 @@ def test_a_cluster_gives_the_serial_results(client, tmp_path):
     assert_same(xr.load_dataset(tmp_path / "field.nc"), model.predict(cells))
 
 
+@pytest.mark.sweep
 def test_a_fit_survives_the_loss_of_a_worker(client, monkeypatch):
     serial = space_time.simulation_model(LATENT, partitions=4).fit(PROFILES)
     moved, rounds = maximisation.Iterate.moved, []

@@ -36,6 +36,7 @@ FAULTS = {
 }
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("reason", FAULTS)
 def test_each_fault_is_found_under_its_name(reason, seed):
@@ -103,6 +104,7 @@ def test_a_fit_names_the_value_that_dominates_it(model):
     assert not [each for each in caught if "pure nugget" in str(each.message)]
 
 
+@pytest.mark.sweep
 def test_the_command_warns_of_suspects_and_can_leave_them_out(tmp_path, capsys):
     arguments = [str(WILD), "--arg", "month", "--out", str(tmp_path / "map")]
     for flags, (low, high) in [([], (10, 100)), (["--drop-suspects"], (0, 1))]:

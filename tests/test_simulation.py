@@ -28,6 +28,7 @@ def test_a_large_field_has_the_right_variogram():
     assert_allclose(empirical.gamma, MODEL.variogram(empirical.lag), rtol=0.03)
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize("options", [{}, {"neighbors": 10}, {"log": True}, {"method": "trace", "drift": "height"}])
 def test_conditional_fields_honour_the_data_and_the_kriging_moments(options):
     obs = field(gaps=0.2)
@@ -54,6 +55,7 @@ def test_seeds_and_masks():
     assert not once.equals(model.simulate(cells, draws=2, seed=6))
 
 
+@pytest.mark.one_in(4)
 @pytest.mark.parametrize(("sites", "options"), [(40, {}), (40, {"log": True}), (40, {"neighbors": 10}), (2100, {})])
 def test_rounding_leaves_no_doubt_about_an_observed_value(sites, options):
     obs = field(sites)

@@ -51,6 +51,7 @@ def large():
     return field(2100, gaps=0.1)
 
 
+@pytest.mark.sweep
 def test_a_large_network_answers_alike_however_it_is_asked(large, tmp_path):
     model, places = sf.Kriging(drift="height").fit(large[:2050]), large[2050:]
     found = model.predict(places)
@@ -76,6 +77,7 @@ def test_cokriging_in_tiles_is_close_to_one_system(hide):
         assert abs(tiled.sd / whole.sd - 1).mean() < 0.01
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize("model", [sf.Cokriging("a"), sf.DriftKriging("a", surface=4)], ids=repr)
 def test_several_variables_on_a_large_network(large, model, tmp_path):
     data = xr.Dataset({"a": large, "b": large + np.random.default_rng(1).normal(0, 0.3, large.shape)})

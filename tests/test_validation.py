@@ -11,6 +11,7 @@ import spfda as sf
 MODEL = sf.Exponential(sill=2.0, range=0.3, nugget=0.2)
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize("gaps", [0, 0.3])
 @pytest.mark.parametrize(
     "model",
@@ -76,6 +77,7 @@ def test_blocks_are_compact():
     assert (np.hypot(spread.x, spread.y) < 0.2).all()
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize("folds", ["loo", 5])
 @pytest.mark.parametrize("smoothed", [False, True])
 def test_ragged_curves_are_scored_at_their_own_points(folds, smoothed):

@@ -32,6 +32,7 @@ def test_weights_approach_those_of_the_true_covariance(method, estimator):
     np.testing.assert_allclose(model.mean_, w @ obs.values, atol=1e-10)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("gaps", [0, 0.4])
 def test_the_band_covers_the_mean(gaps):
     covered = []
@@ -56,6 +57,7 @@ def test_every_weighted_estimator_beats_the_plain_one(task):
     assert errors[1:].max() < errors[0]
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize("fault", study.FAULTS)
 def test_gross_errors_are_found_and_then_do_no_harm(fault):
     """A lonely site may hide its fault, since little is expected of it: 1 in 240 noisy ones does, over 40 seeds."""
@@ -101,7 +103,10 @@ def test_means_ignore_units_and_order_and_take_any_curves(method):
     dated = sf.SpatialMean(method=method, robust=True).fit(obs.assign_coords(t=pd.date_range("2020", periods=9)))
     np.testing.assert_allclose(dated.weights_.sum("site"), 1)
     assert len(dated.plot().axes) == 2
-    assert np.isfinite(sf.spatial_mean(obs.isel(t=0).dropna("site"), method=method).sd)
+    values = obs.isel(t=0).dropna("site")
+    single = sf.spatial_mean(values, method=method)
+    assert values.min() < single.item() < values.max()
+    assert 0 < single.sd.item() < 2 * values.std()
 
 
 @COMPONENTS
