@@ -153,7 +153,6 @@ def test_a_cluster_gives_the_serial_results(client, tmp_path):
     assert_same(xr.load_dataset(tmp_path / "field.nc"), model.predict(cells))
 
 
-@pytest.mark.sweep
 def test_a_fit_survives_the_loss_of_a_worker(client, monkeypatch):
     serial = space_time.simulation_model(LATENT, partitions=4).fit(PROFILES)
     moved, rounds = maximisation.Iterate.moved, []
