@@ -44,74 +44,85 @@ from spfda.storage.pieces import (
     term_tree,
 )
 
-# %% ../../nbs/source/16_storage/903_saved_kriging.ipynb #eaa85569
+# %% ../../nbs/source/16_storage/903_saved_kriging.ipynb #e2cf165a
 def _part_tree(part: Part) -> Tree:
     variation = xr.Dataset({"shape": (("direction", "column"), part.shapes)})
     if part.scores is not None:
         variation["score"] = ("site", part.scores[:, 0])
         variation["lasting"] = ("site", ~np.isnan(part.network.values).any(axis=1))
-    return {
-        "name": part.name,
-        "note": part.note,
-        "covariance": covariance_tree(part.covariance),
-        "variation": variation,
-    }
+    covariance = covariance_tree(part.covariance)
+    return {"name": part.name, "note": part.note, "covariance": covariance, "variation": variation}
 
-
+# %% ../../nbs/source/16_storage/903_saved_kriging.ipynb #83188de0
 def _parts_from(trees: list[Tree], network: Network) -> list[Part]:
-    parts, left = [], network.values
+    parts = []
+    remainder = network.values
     for tree in trees:
-        shapes, scores, values = tree["variation"]["shape"].values, None, left
-        if "score" in tree["variation"]:
-            scores = tree["variation"]["score"].values[:, None]
-            values = np.where(np.isnan(left) & ~tree["variation"]["lasting"].values[:, None], np.nan, scores @ shapes)
-            left = left - values
+        variation = tree["variation"]
+        shapes = variation["shape"].values
+        if "score" in variation:
+            scores = variation["score"].values[:, None]
+            unknown = np.isnan(remainder) & ~variation["lasting"].values[:, None]
+            values = np.where(unknown, np.nan, scores @ shapes)
+            remainder = remainder - values
+        else:
+            scores = None
+            values = remainder
         covariance = covariance_from(tree["covariance"])
         parts.append(Part(tree["name"], replace(network, values=values), covariance, shapes, tree["note"], scores))
     return parts
 
-# %% ../../nbs/source/16_storage/903_saved_kriging.ipynb #a0e60a01
-def _estimates(fit: KrigedProcess) -> Tree:
-    network, axis = fit.parts[0].network, fit.table.axis
-    drift = drift_tree(fit.drift).assign(coefficient=(("term", "column"), fit.coefficients))
+# %% ../../nbs/source/16_storage/903_saved_kriging.ipynb #a7013762
+def _estimates_tree(process: KrigedProcess) -> Tree:
+    network = process.parts[0].network
+    drift = drift_tree(process.drift).assign(coefficient=(("term", "column"), process.coefficients))
+    if isinstance(process.table.axis, Sampled):
+        drift = drift.assign_coords(point=("column", process.table.axis.points))
     return space_attrs(network.space) | {
-        "log": bool(fit.log),
-        "known_mean": not network.design.shape[1],
-        "neighbors": fit.neighbourhood.count,
-        "radius": fit.neighbourhood.radius,
-        "tiled": fit.neighbourhood.tiled,
-        "drift": drift.assign_coords(point=("column", axis.points)) if isinstance(axis, Sampled) else drift,
-        "parts": numbered(map(_part_tree, fit.parts)),
+        "log": bool(process.log),
+        "known_mean": network.design.shape[1] == 0,
+        "neighbors": process.neighbourhood.count,
+        "radius": process.neighbourhood.radius,
+        "tiled": process.neighbourhood.tiled,
+        "drift": drift,
+        "parts": numbered(_part_tree(part) for part in process.parts),
     }
 
-
-def _fit_from(table: CurveTable, estimates: Tree) -> KrigedProcess:
+# %% ../../nbs/source/16_storage/903_saved_kriging.ipynb #a049643f
+def _kriged_process_from(table: CurveTable, estimates: Tree) -> KrigedProcess:
     if isinstance(table.axis, Sampled):
         table = table.only_columns(np.isin(table.axis.points, estimates["drift"]["point"].values))
-    drift, coefficients = drift_from(estimates["drift"]), estimates["drift"]["coefficient"].values
-    space, design = space_from(estimates), drift.matrix(table.sites)
+    drift = drift_from(estimates["drift"])
+    coefficients = estimates["drift"]["coefficient"].values
+    design = drift.matrix(table.sites)
     residuals = residuals_from(design @ coefficients, table.values)
-    design = design[:, :0] if estimates["known_mean"] else design
+    if estimates["known_mean"]:
+        design = design[:, :0]  # no term is left for kriging to estimate
+    space = space_from(estimates)
     network = Network(space, space.locate(table.sites), design, residuals, table.weights)
-    parts, near = (
-        _parts_from(in_order(estimates["parts"]), network),
-        Neighbourhood(estimates["neighbors"], estimates["radius"], estimates["tiled"]),
-    )
-    return KrigedProcess(table, drift, coefficients, parts, near, estimates["log"])
+    parts = _parts_from(in_order(estimates["parts"]), network)
+    neighbourhood = Neighbourhood(estimates["neighbors"], estimates["radius"], estimates["tiled"])
+    return KrigedProcess(table, drift, coefficients, parts, neighbourhood, estimates["log"])
 
-
-def kriging_tree(fit: KrigedProcess) -> Tree:
-    """The data are in their own units, even if their logarithms were kriged."""
-    table = replace(fit.table, values=np.exp(fit.table.values)) if fit.log else fit.table
-    given = {} if fit.observed is None else {"observed": fit.observed}
-    return {"data": table_tree(table) | given, "estimates": _estimates(fit)}
+# %% ../../nbs/source/16_storage/903_saved_kriging.ipynb #172e3903
+def kriging_tree(process: KrigedProcess) -> Tree:
+    """The curves, and what was estimated of them."""
+    table = process.table
+    if process.log:
+        table = replace(table, values=np.exp(table.values))
+    data = table_tree(table)
+    if process.observed is not None:
+        data["observed"] = process.observed
+    return {"data": data, "estimates": _estimates_tree(process)}
 
 
 def kriging_from(tree: Tree) -> KrigedProcess:
     """The reverse of `kriging_tree`."""
-    table, estimates = table_from(tree["data"]), tree["estimates"]
-    fit = _fit_from(replace(table, values=np.log(table.values)) if estimates["log"] else table, estimates)
-    return replace(fit, observed=tree["data"].get("observed"))
+    table = table_from(tree["data"])
+    if tree["estimates"]["log"]:
+        table = replace(table, values=np.log(table.values))
+    process = _kriged_process_from(table, tree["estimates"])
+    return replace(process, observed=tree["data"].get("observed"))
 
 # %% ../../nbs/source/16_storage/903_saved_kriging.ipynb #0fd26cee
 def inverse_distance_tree(fit: DistanceFit) -> Tree:
@@ -123,86 +134,111 @@ def inverse_distance_from(tree: Tree) -> DistanceFit:
     """The reverse of `inverse_distance_tree`."""
     return DistanceFit(table_from(tree["data"]), space_from(tree["estimates"]), tree["estimates"]["power"])
 
-# %% ../../nbs/source/16_storage/903_saved_kriging.ipynb #8a79c33e
-def cokriging_tree(fit: CokrigedProcess) -> Tree:
+# %% ../../nbs/source/16_storage/903_saved_kriging.ipynb #da574262
+def cokriging_tree(process: CokrigedProcess) -> Tree:
     """The curves of each variable, and what was estimated of them."""
-    trends = (
-        {"name": name, "drift": drift_tree(each.drift)}
-        | ({"surface": surface_tree(each.surface)} if each.surface else {})
-        for name, each in fit.variables.items()
-    )
+    tables = []
+    trends = []
+    for name, variable in process.variables.items():
+        tables.append(table_tree(variable.curves))
+        trend = {"name": name, "drift": drift_tree(variable.drift)}
+        if variable.surface is not None:
+            trend["surface"] = surface_tree(variable.surface)
+        trends.append(trend)
     estimates = {
-        "metric": str(fit.stack.space.metric),
-        "neighbors": fit.neighbourhood.count,
+        "metric": str(process.stack.space.metric),
+        "neighbors": process.neighbourhood.count,
         "variables": numbered(trends),
-        "covariance": coregionalization_tree(fit.model),
-        "response": _part_tree(fit.parts[0]),
+        "covariance": coregionalization_tree(process.model),
+        "response": _part_tree(process.parts[0]),
     }
-    return {"data": numbered(table_tree(each.curves) for each in fit.variables.values()), "estimates": estimates}
+    return {"data": numbered(tables), "estimates": estimates}
 
-
+# %% ../../nbs/source/16_storage/903_saved_kriging.ipynb #31163dea
 def cokriging_from(tree: Tree) -> CokrigedProcess:
     """The reverse of `cokriging_tree`."""
-    estimates, variables = tree["estimates"], {}
+    estimates = tree["estimates"]
+    variables = {}
     for data, trend in zip(in_order(tree["data"]), in_order(estimates["variables"]), strict=True):
         surface = surface_from(trend["surface"]) if "surface" in trend else None
         variables[trend["name"]] = Detrended(table_from(data), drift_from(trend["drift"]), surface)
     stack = stacked(variables, estimates["metric"])
-    (part,) = _parts_from([estimates["response"]], stack.of_variable(0))
-    return CokrigedProcess.of(
-        variables, stack, coregionalization_from(estimates["covariance"]), part, estimates["neighbors"]
-    )
+    model = coregionalization_from(estimates["covariance"])
+    (response,) = _parts_from([estimates["response"]], stack.of_variable(0))
+    return CokrigedProcess.of(variables, stack, model, response, estimates["neighbors"])
 
-# %% ../../nbs/source/16_storage/903_saved_kriging.ipynb #b0550829
-def drift_kriging_tree(fit: DriftProcess) -> Tree:
-    """The curves of the response and of the covariates, and what was estimated of them."""
-    trend, data, covariates = fit.trend, {"response": table_tree(fit.response)}, list[Tree]()
-    for number, each in enumerate(fit.covariates, start=1):
-        covariates.append({"name": each.name, "attributes": [each.attrs]})
-        if each.table is not None and each.kriging is not None:
-            data[f"covariate_{number}"], covariates[-1]["kriging"] = table_tree(each.table), _estimates(each.kriging)
+# %% ../../nbs/source/16_storage/903_saved_kriging.ipynb #8f582a20
+def _trend_tree(process: DriftProcess) -> Tree:
+    trend = process.trend
+    terms = []
+    for term, inputs in zip(trend.terms, process.inputs, strict=True):
+        terms.append(term_tree(term).assign(inputs=(("input", "site", "column"), np.array(inputs))))
     coefficients = {
         "beta": ("coefficient", trend.beta),
         "covariance_root": (("coefficient", "error"), trend.root),
         "penalty": (("coefficient", "coefficient_2"), trend.penalty),
         "degrees_of_freedom": ("coefficient", trend.freedom),
     }
-    terms = (
-        term_tree(term).assign(inputs=(("input", "site", "column"), np.array(inputs)))
-        for term, inputs in zip(trend.terms, fit.inputs, strict=True)
+    tree = {"terms": numbered(terms), "coefficients": xr.Dataset(coefficients)}
+    if process.solver is not None:
+        tree["covariance"] = covariance_tree(process.solver.kernel.covariance)
+    return tree
+
+# %% ../../nbs/source/16_storage/903_saved_kriging.ipynb #e9fdfa8f
+def _trend_from(tree: Tree) -> Trend:
+    terms = [term_from(term) for term in in_order(tree["terms"])]
+    coefficients = tree["coefficients"]
+    return Trend(
+        terms,
+        coefficients["beta"].values,
+        coefficients["covariance_root"].values,
+        coefficients["penalty"].values,
+        coefficients["degrees_of_freedom"].values,
     )
-    smooth = {
-        "terms": numbered(terms),
-        "coefficients": xr.Dataset(coefficients),
-    } | ({} if fit.solver is None else {"covariance": covariance_tree(fit.solver.kernel.covariance)})
-    return {
-        "data": data,
-        "estimates": {"covariates": numbered(covariates), "trend": smooth, "residuals": _estimates(fit)},
+
+# %% ../../nbs/source/16_storage/903_saved_kriging.ipynb #626460c3
+def drift_kriging_tree(process: DriftProcess) -> Tree:
+    """The curves of the response and of the covariates, and what was estimated of them."""
+    data = {"response": table_tree(process.response)}
+    covariates = []
+    for number, covariate in enumerate(process.covariates, start=1):
+        entry: Tree = {"name": covariate.name, "attributes": [covariate.attrs]}
+        if covariate.table is not None and covariate.kriging is not None:
+            data[f"covariate_{number}"] = table_tree(covariate.table)
+            entry["kriging"] = _estimates_tree(covariate.kriging)
+        covariates.append(entry)
+    estimates = {
+        "covariates": numbered(covariates),
+        "trend": _trend_tree(process),
+        "residuals": _estimates_tree(process),
     }
+    return {"data": data, "estimates": estimates}
 
+# %% ../../nbs/source/16_storage/903_saved_kriging.ipynb #f576ceca
+def _covariates_from(tree: Tree) -> list[Covariate]:
+    covariates = []
+    for number, entry in enumerate(in_order(tree["estimates"]["covariates"]), start=1):
+        (attrs,) = entry["attributes"]
+        if "kriging" in entry:
+            table = table_from(tree["data"][f"covariate_{number}"])
+            kriging = _kriged_process_from(at_own_points(table), entry["kriging"])
+            covariates.append(Covariate(entry["name"], attrs, table, kriging))
+        else:
+            covariates.append(Covariate(entry["name"], attrs))
+    return covariates
 
-def _covariate_from(estimates: Tree, data: Tree | None) -> Covariate:
-    name, (attrs,) = estimates["name"], estimates["attributes"]
-    if data is None:
-        return Covariate(name, attrs)
-    table = table_from(data)
-    return Covariate(name, attrs, table, _fit_from(at_own_points(table), estimates["kriging"]))
-
-
+# %% ../../nbs/source/16_storage/903_saved_kriging.ipynb #2c13f81d
 def drift_kriging_from(tree: Tree) -> DriftProcess:
     """The reverse of `drift_kriging_tree`."""
-    data, estimates, smooth = tree["data"], tree["estimates"], tree["estimates"]["trend"]
-    table, terms = table_from(data["response"]), in_order(smooth["terms"])
-    covariates = [
-        _covariate_from(each, data.get(f"covariate_{number}"))
-        for number, each in enumerate(in_order(estimates["covariates"]), start=1)
-    ]
-    arrays = (
-        smooth["coefficients"][name].values for name in ("beta", "covariance_root", "penalty", "degrees_of_freedom")
-    )
-    trend, inputs = Trend([*map(term_from, terms)], *arrays), [list(term["inputs"].values) for term in terms]
-    left = table.values - design_of(trend.terms, inputs, len(table.weights)) @ trend.beta
-    kriging = _fit_from(replace(table, values=left), estimates["residuals"])
-    network = Network.of(table, kriging.drift, estimates["residuals"]["metric"])
-    solver = GlobalSolver(covariance_from(smooth["covariance"]), network) if "covariance" in smooth else None
-    return DriftProcess.of(kriging, response=table, covariates=covariates, inputs=inputs, trend=trend, solver=solver)
+    estimates = tree["estimates"]
+    response = table_from(tree["data"]["response"])
+    trend = _trend_from(estimates["trend"])
+    inputs = [list(term["inputs"].values) for term in in_order(estimates["trend"]["terms"])]
+    residuals = response.values - design_of(trend.terms, inputs, len(response.weights)) @ trend.beta
+    kriging = _kriged_process_from(replace(response, values=residuals), estimates["residuals"])
+    solver = None
+    if "covariance" in estimates["trend"]:
+        network = Network.of(response, kriging.drift, estimates["residuals"]["metric"])
+        solver = GlobalSolver(covariance_from(estimates["trend"]["covariance"]), network)
+    covariates = _covariates_from(tree)
+    return DriftProcess.of(kriging, response=response, covariates=covariates, inputs=inputs, trend=trend, solver=solver)

@@ -8,7 +8,7 @@ __all__ = ['fhdgm_tree', 'fhdgm_from', 'bernstein_tree', 'bernstein_from', 'vari
            'curves_tree', 'curves_from', 'two_step_tree', 'two_step_from', 'latitude_tree', 'latitude_from',
            'cross_variogram_tree', 'cross_variogram_from']
 
-# %% ../../nbs/source/16_storage/904_saved_models.ipynb #7722a1ce
+# %% ../../nbs/source/16_storage/904_saved_models.ipynb #cbe6f016
 import numpy as np
 import xarray as xr
 
@@ -46,62 +46,85 @@ from spfda.storage.pieces import (
     variogram_tree,
 )
 
-# %% ../../nbs/source/16_storage/904_saved_models.ipynb #adcff753
+# %% ../../nbs/source/16_storage/904_saved_models.ipynb #52ef754c
+def _parameters_tree(model: FHDGM) -> xr.Dataset:
+    process = state_of(model)
+    parameters = model.params_
+    parameters["beta_covariance"] = (("coefficient", "coefficient_2"), process.estimate.beta_covariance)
+    if process.known_covariance is not None:
+        parameters["covariance"] = (("parameter", "parameter_2"), process.known_covariance)
+    return parameters
+
+
+def _partition_tree(process: SpaceTimeProcess) -> xr.DataArray:
+    partition = np.empty(len(process.obs), int)
+    for number, sites in enumerate(process.estimate.groups):
+        partition[sites] = number
+    return xr.DataArray(partition, {"site": process.obs.site.values}, name="partition")
+
+# %% ../../nbs/source/16_storage/904_saved_models.ipynb #a285ea6d
 def fhdgm_tree(model: FHDGM) -> Tree:
     """The data as they were given, and the estimates."""
-    fit = state_of(model)
-    found, transform = fit.estimate, fit.estimate.record.transform
-    parameters = model.params_.assign(beta_covariance=(("coefficient", "coefficient_2"), found.beta_covariance))
-    if fit.known_covariance is not None:
-        parameters["covariance"] = ("parameter", "parameter_2"), fit.known_covariance
-    partition = np.empty(len(fit.obs), int)
-    for number, sites in enumerate(found.groups):
-        partition[sites] = number
+    process = state_of(model)
+    estimate = process.estimate
+    transform = estimate.record.transform
     estimates = {
-        "response": fit.obs.name,
-        "covariates": fit.covariates,
-        "intercept": len(found.terms) > len(fit.covariates),
+        "response": process.obs.name,
+        "covariates": process.covariates,
+        "intercept": len(estimate.terms) > len(process.covariates),
         "log": bool(transform.log),
-        "standardize": bool(transform.centre.any() or (transform.scale != 1).any()),
-        "metric": str(found.record.profiles.space.metric),
-        "neighbors": fit.dynamic.neighbors,
-        "stop_reason": found.stop_reason,
+        "standardize": bool((transform.centre != 0).any() or (transform.scale != 1).any()),
+        "metric": str(estimate.record.profiles.space.metric),
+        "neighbors": process.dynamic.neighbors,
+        "stop_reason": estimate.stop_reason,
         "bases": model.bases_,
-        "correlation": covariance_tree(found.structure.family),
-        "partition": xr.DataArray(partition, {"site": fit.obs.site.values}, name="partition"),
-        "parameters": parameters,
+        "correlation": covariance_tree(estimate.structure.family),
+        "partition": _partition_tree(process),
+        "parameters": _parameters_tree(model),
         "trace": model.trace_.to_xarray(),
     }
-    return {"data": fit.data, "estimates": estimates}
+    return {"data": process.data, "estimates": estimates}
 
+# %% ../../nbs/source/16_storage/904_saved_models.ipynb #fbc50915
+def _estimate_from(data: xr.Dataset, saved: Tree) -> Estimate:
+    record = Record.of(
+        data,
+        saved["response"],
+        saved["covariates"],
+        saved["intercept"],
+        saved["log"],
+        saved["standardize"],
+        saved["metric"],
+    )
+    (family,) = covariance_from(saved["correlation"]).structures
+    structure = Structure(**saved["bases"], family=family)
+    partition = saved["partition"].values
+    groups = [np.flatnonzero(partition == number) for number in range(partition.max() + 1)]
+    values = saved["parameters"]
+    terms = values["term"].values.tolist()
+    parameters = Parameters(values["log_noise"].values, values["g"].values, values["v"].values, values["range"].values)
+    beta = values["beta"].values
+    beta_covariance = values["beta_covariance"].values
+    trace = saved["trace"].to_dataframe().to_dict("records")
+    return Estimate(record, structure, terms, groups, parameters, beta, beta_covariance, trace, saved["stop_reason"])
 
+# %% ../../nbs/source/16_storage/904_saved_models.ipynb #34edc47d
 def fhdgm_from(model: FHDGM, tree: Tree) -> FHDGM:
     """The `model`, fitted as the `tree` says."""
-    data, saved, values = tree["data"], tree["estimates"], tree["estimates"]["parameters"]
-    record = Record.of(
-        data, *(saved[k] for k in ("response", "covariates", "intercept", "log", "standardize", "metric"))
-    )
-    structure = Structure(**saved["bases"], family=covariance_from(saved["correlation"]).structures[0])
-    partition, terms = saved["partition"].values, values["term"].values.tolist()
-    groups = [np.flatnonzero(partition == number) for number in range(partition.max() + 1)]
-    parameters = Parameters(*(values[name].values for name in ("log_noise", "g", "v", "range")))
-    beta, trace = (
-        (values["beta"].values, values["beta_covariance"].values),
-        saved["trace"].to_dataframe().to_dict("records"),
-    )
-    found = Estimate(record, structure, terms, groups, parameters, *beta, trace, saved["stop_reason"])
-    covariance = values["covariance"].values if "covariance" in values else None
-    return with_state(
-        model, SpaceTimeProcess(data, saved["covariates"], DynamicKriging(found, saved["neighbors"]), covariance)
-    )
+    saved = tree["estimates"]
+    dynamic = DynamicKriging(_estimate_from(tree["data"], saved), saved["neighbors"])
+    covariance = None
+    if "covariance" in saved["parameters"]:
+        covariance = saved["parameters"]["covariance"].values
+    return with_state(model, SpaceTimeProcess(tree["data"], saved["covariates"], dynamic, covariance))
 
-# %% ../../nbs/source/16_storage/904_saved_models.ipynb #1e17f219
+# %% ../../nbs/source/16_storage/904_saved_models.ipynb #c36f2c12
 def bernstein_tree(model: BernsteinModel) -> Tree:
     """The observations, the posterior and the evidence."""
-    fit = state_of(model)
-    likelihood = fit.posterior.model
+    process = state_of(model)
+    likelihood = process.posterior.model
     estimates = {
-        "log": bool(fit.log),
+        "log": bool(process.log),
         "metric": str(likelihood.series.space.metric),
         "basis": likelihood.basis,
         "effect": likelihood.effect,
@@ -112,52 +135,64 @@ def bernstein_tree(model: BernsteinModel) -> Tree:
     }
     if isinstance(likelihood, SharedEffect):
         estimates["knots"] = xr.DataArray(likelihood.knots, dims="knot", name="point")
-    return {"data": fit.obs, "estimates": estimates}
+    return {"data": process.obs, "estimates": estimates}
 
+# %% ../../nbs/source/16_storage/904_saved_models.ipynb #c70518bc
+def _likelihood_from(obs: xr.DataArray, saved: Tree) -> Collapsed:
+    series = Series.of(obs, saved["metric"], saved["log"])
+    correlation = covariance_from(saved["correlation"])
+    prior_mean = saved["prior_of_mu"]["mean"].values
+    prior_sd = saved["prior_of_mu"]["sd"].item()
+    if saved["effect"] == "shared":
+        return SharedEffect(series, saved["basis"], correlation, prior_mean, prior_sd, saved["knots"].values)
+    return Collapsed(series, saved["basis"], correlation, saved["effect"], prior_mean, prior_sd)
 
+# %% ../../nbs/source/16_storage/904_saved_models.ipynb #63fdfae5
 def bernstein_from(model: BernsteinModel, tree: Tree) -> BernsteinModel:
     """The `model`, fitted as the `tree` says."""
-    obs, saved, prior = tree["data"], tree["estimates"], tree["estimates"]["prior_of_mu"]
-    series, shape = Series.of(obs, saved["metric"], saved["log"]), covariance_from(saved["correlation"])
-    mean = prior["mean"].values, prior["sd"].item()
-    likelihood = (
-        SharedEffect(series, saved["basis"], shape, *mean, saved["knots"].values)
-        if saved["effect"] == "shared"
-        else Collapsed(series, saved["basis"], shape, saved["effect"], *mean)
-    )
-    rows = {name: each.values.reshape(-1, *each.shape[2:]) for name, each in saved["posterior"].items()}
-    theta, mu = rows.pop("theta"), rows.pop("mu")
-    learnt = {"posterior_": saved["posterior"], "basis_": saved["basis"], "evidence_": saved["evidence"].to_dataframe()}
-    return with_state(model, BernsteinProcess(obs, draws_of(likelihood, rows, theta, mu), saved["log"]), **learnt)
+    obs = tree["data"]
+    saved = tree["estimates"]
+    parameters = {}
+    for name, by_chain in saved["posterior"].items():
+        parameters[name] = by_chain.values.reshape(-1, *by_chain.shape[2:])
+    theta = parameters.pop("theta")
+    mu = parameters.pop("mu")
+    posterior = draws_of(_likelihood_from(obs, saved), parameters, theta, mu)
+    process = BernsteinProcess(obs, posterior, saved["log"])
+    evidence = saved["evidence"].to_dataframe()
+    return with_state(model, process, posterior_=saved["posterior"], basis_=saved["basis"], evidence_=evidence)
 
-# %% ../../nbs/source/16_storage/904_saved_models.ipynb #7129f1a7
+# %% ../../nbs/source/16_storage/904_saved_models.ipynb #54659485
 def variogram_clustering_tree(model: VariogramClustering) -> Tree:
     """The observations, the labels, and each cluster's prototype and variogram."""
-    pairs = zip(model.prototypes_, model.variograms_, strict=True)
+    clusters = []
+    for prototype, empirical in zip(model.prototypes_, model.variograms_, strict=True):
+        clusters.append({"prototype": covariance_tree(prototype), "variogram": variogram_tree(empirical)})
     estimates = {
         "labels": model.labels_,
-        "clusters": numbered({"prototype": covariance_tree(a), "variogram": variogram_tree(b)} for a, b in pairs),
+        "clusters": numbered(clusters),
         "search": xr.Dataset({"criterion": model.criterion_, "trace": ("round", model.trace_)}),
         "selection": model.selection_.to_xarray(),
     }
     return {"data": state_of(model).obs, "estimates": estimates}
 
-
+# %% ../../nbs/source/16_storage/904_saved_models.ipynb #8d308636
 def variogram_clustering_from(model: VariogramClustering, tree: Tree) -> VariogramClustering:
     """The `model`, fitted as the `tree` says."""
-    saved, clusters = tree["estimates"], in_order(tree["estimates"]["clusters"])
+    saved = tree["estimates"]
+    clusters = in_order(saved["clusters"])
     return with_state(
         model,
         Clusters(saved["labels"], tree["data"]),
         n_clusters_=len(clusters),
-        prototypes_=[covariance_from(each["prototype"]) for each in clusters],
-        variograms_=[variogram_from(each["variogram"]) for each in clusters],
+        prototypes_=[covariance_from(cluster["prototype"]) for cluster in clusters],
+        variograms_=[variogram_from(cluster["variogram"]) for cluster in clusters],
         criterion_=saved["search"]["criterion"].item(),
         trace_=saved["search"]["trace"].values,
         selection_=saved["selection"].to_dataframe(),
     )
 
-
+# %% ../../nbs/source/16_storage/904_saved_models.ipynb #c1f996be
 def hierarchy_tree(model: HierarchicalClustering) -> Tree:
     """The observations, the labels, SciPy's linkage matrix and the covariance."""
     linkage = xr.DataArray(model.linkage_, dims=("merge", "column"), name="linkage")
@@ -168,56 +203,65 @@ def hierarchy_tree(model: HierarchicalClustering) -> Tree:
 def hierarchy_from(model: HierarchicalClustering, tree: Tree) -> HierarchicalClustering:
     """The `model`, fitted as the `tree` says."""
     saved = tree["estimates"]
-    learnt = {"linkage_": saved["linkage"].values, "covariance_": covariance_from(saved["covariance"])}
-    return with_state(model, Clusters(saved["labels"], tree["data"]), **learnt)
+    clusters = Clusters(saved["labels"], tree["data"])
+    covariance = covariance_from(saved["covariance"])
+    return with_state(model, clusters, linkage_=saved["linkage"].values, covariance_=covariance)
 
-
-_WEIGHTED = ("mean", "weights", "components", "scores", "explained_variance", "explained_variance_ratio")
+# %% ../../nbs/source/16_storage/904_saved_models.ipynb #b854ce92
+_ATTRIBUTES = ("mean", "weights", "components", "scores", "explained_variance", "explained_variance_ratio")
 
 
 def weighted_tree(model: SpatialMean | SpatialPCA) -> Tree:
     """The public attributes of a mean or of components."""
-    estimates = {name: vars(model)[f"{name}_"] for name in _WEIGHTED if f"{name}_" in vars(model)}
-    return {"estimates": estimates | {"outliers": xr.DataArray(model.outliers_, dims="outlier", name="site")}}
+    estimates = {}
+    for name in _ATTRIBUTES:
+        if f"{name}_" in vars(model):
+            estimates[name] = getattr(model, f"{name}_")
+    estimates["outliers"] = xr.DataArray(model.outliers_, dims="outlier", name="site")
+    return {"estimates": estimates}
 
 
 def weighted_from(model: SpatialMean | SpatialPCA, tree: Tree) -> SpatialMean | SpatialPCA:
     """The `model`, fitted as the `tree` says."""
     saved = tree["estimates"]
-    learnt = {f"{name}_": saved[name] for name in _WEIGHTED if name in saved}
-    return with_state(model, None, **learnt, outliers_=saved["outliers"].values)
+    attributes = {f"{name}_": saved[name] for name in _ATTRIBUTES if name in saved}
+    return with_state(model, None, **attributes, outliers_=saved["outliers"].values)
 
-# %% ../../nbs/source/16_storage/904_saved_models.ipynb #5ccdaafc
+# %% ../../nbs/source/16_storage/904_saved_models.ipynb #f5951e37
 def curves_tree(curves: Curves) -> Tree:
     """The observations, the basis and penalty, and the coefficients with their diagnostics."""
-    estimates = {"coefficients": curves.coefficients, "diagnostics": curves.diagnostics}
     return {
         "data": curves.observed,
         "settings": {"basis": curves.basis, "penalty": curves.penalty},
-        "estimates": estimates,
+        "estimates": {"coefficients": curves.coefficients, "diagnostics": curves.diagnostics},
     }
 
 
 def curves_from(tree: Tree) -> Curves:
     """The reverse of `curves_tree`."""
-    settings, saved = tree["settings"], tree["estimates"]
-    diagnostics = saved["diagnostics"] or xr.Dataset()
+    settings = tree["settings"]
+    saved = tree["estimates"]
+    diagnostics = saved["diagnostics"] or xr.Dataset()  # an empty Dataset comes back as an empty dict
     return Curves(saved["coefficients"], settings["basis"], tree["data"], settings["penalty"], diagnostics)
 
-
+# %% ../../nbs/source/16_storage/904_saved_models.ipynb #02752b5d
 def two_step_tree(smoothed: TwoStep) -> Tree:
     """The residuals, which may be smoothed curves, and the surface."""
-    data = curves_tree(smoothed.residuals) if isinstance(smoothed.residuals, Curves) else smoothed.residuals
-    return {"data": data, "estimates": surface_tree(surface_of(smoothed)).assign(edf=smoothed.edf, gcv=smoothed.gcv)}
+    residuals = smoothed.residuals
+    data = curves_tree(residuals) if isinstance(residuals, Curves) else residuals
+    estimates = surface_tree(surface_of(smoothed)).assign(edf=smoothed.edf, gcv=smoothed.gcv)
+    return {"data": data, "estimates": estimates}
 
 
 def two_step_from(tree: Tree) -> TwoStep:
     """The reverse of `two_step_tree`."""
-    data, saved = tree["data"], tree["estimates"]
-    residuals, penalty = curves_from(data) if isinstance(data, dict) else data, tuple(saved["penalty"].values.tolist())
+    data = tree["data"]
+    saved = tree["estimates"]
+    residuals = curves_from(data) if isinstance(data, dict) else data
+    penalty = tuple(saved["penalty"].values.tolist())
     return TwoStep(residuals, penalty, saved["edf"].item(), saved["gcv"].item(), _surface=surface_from(saved))
 
-
+# %% ../../nbs/source/16_storage/904_saved_models.ipynb #85eb7b91
 def latitude_tree(scaling: LatitudeScaling) -> Tree:
     """The scaled curves and their ratios, and a, b and c."""
     estimates = xr.Dataset({"a": scaling.a, "b": scaling.b, "c": scaling.c})
@@ -226,22 +270,27 @@ def latitude_tree(scaling: LatitudeScaling) -> Tree:
 
 def latitude_from(tree: Tree) -> LatitudeScaling:
     """The reverse of `latitude_tree`."""
-    return LatitudeScaling(**{name: value.item() for name, value in tree["estimates"].items()}, **tree["data"])
+    parameters = {name: value.item() for name, value in tree["estimates"].items()}
+    return LatitudeScaling(**parameters, scaled=tree["data"]["scaled"], ratios=tree["data"]["ratios"])
 
-
+# %% ../../nbs/source/16_storage/904_saved_models.ipynb #9f22e31e
 def cross_variogram_tree(empirical: CrossVariogram) -> Tree:
     """The residual curves, with the number of each one's `variable` and `station`; and the table of bins."""
     stack = stack_of(empirical)
     data = network_tree(stack).assign(variable=("site", stack.variable), station=("site", stack.station))
-    return {
-        "data": data.assign_attrs(names=list(stack.names)),
-        "estimates": empirical.to_frame().rename_axis("bin").to_xarray(),
-    }
+    data.attrs["names"] = list(stack.names)
+    return {"data": data, "estimates": empirical.to_frame().rename_axis("bin").to_xarray()}
 
 
 def cross_variogram_from(tree: Tree) -> CrossVariogram:
     """The reverse of `cross_variogram_tree`."""
-    data, network = tree["data"], network_from(tree["data"])
-    rows = network.space, network.points, network.design, network.values, network.weights
-    stack = Stack(*rows, tuple(data.attrs["names"]), data["variable"].values, data["station"].values)
-    return CrossVariogram(tree["estimates"].to_dataframe().reset_index(drop=True), _stack=stack)
+    data = tree["data"]
+    network = network_from(data)
+    names = tuple(data.attrs["names"])
+    variable = data["variable"].values
+    station = data["station"].values
+    stack = Stack(
+        network.space, network.points, network.design, network.values, network.weights, names, variable, station
+    )
+    bins = tree["estimates"].to_dataframe().reset_index(drop=True)
+    return CrossVariogram(bins, _stack=stack)

@@ -8,9 +8,8 @@ __all__ = ['numbered', 'in_order', 'table_tree', 'table_from', 'covariance_tree'
            'surface_tree', 'surface_from', 'network_tree', 'network_from', 'variogram_tree', 'variogram_from',
            'bands_tree', 'bands_from']
 
-# %% ../../nbs/source/16_storage/902_pieces.ipynb #e053717f
+# %% ../../nbs/source/16_storage/902_pieces.ipynb #ee37a505
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -43,83 +42,108 @@ def in_order(tree: Tree) -> list[Any]:
     """The reverse of `numbered`."""
     return [tree[str(number + 1)] for number in range(len(tree))]
 
-# %% ../../nbs/source/16_storage/902_pieces.ipynb #ed0aa99a
+# %% ../../nbs/source/16_storage/902_pieces.ipynb #9bee538e
+def _kept_points(argument: xr.DataArray, points: np.ndarray) -> np.ndarray:
+    """For each value of the `argument`, whether it is one of the `points`."""
+    return np.isin(as_numbers(argument.values).ravel(), points)
+
+
 def table_tree(table: CurveTable) -> Tree:
     """The `curves`, the `argument` at which results are reported, and the `columns` that the curves have."""
     if isinstance(table.axis, Sampled):
-        values, axis = np.full((len(table.values), table.argument.size), np.nan), table.argument
-        values[:, np.isin(as_numbers(axis.values).ravel(), table.axis.points)] = table.values
+        values = np.full((len(table.values), table.argument.size), np.nan)
+        values[:, _kept_points(table.argument, table.axis.points)] = table.values
+        curves = table.sites.label(values, table.argument)
         columns = xr.Dataset({"point": ("column", table.axis.points)})
     else:
-        values, axis = table.values, xr.DataArray(np.arange(len(table.weights)), dims="function", name="function")
-        columns = xr.Dataset(
-            {"gram_root": (("column", "function"), table.axis.root)}, attrs={"basis": table.axis.basis}
-        )
-    curves = table.sites.label(values, axis).assign_attrs(table.attrs)
+        functions = xr.DataArray(np.arange(len(table.weights)), dims="function", name="function")
+        curves = table.sites.label(table.values, functions)
+        columns = xr.Dataset({"gram_root": (("column", "function"), table.axis.root)})
+        columns.attrs["basis"] = table.axis.basis
+    curves = curves.assign_attrs(table.attrs)
     curves.name = table.name
     return {"curves": curves, "argument": table.argument, "columns": columns, "smoothing_variance": float(table.noise)}
 
-
+# %% ../../nbs/source/16_storage/902_pieces.ipynb #e6d4abab
 def table_from(tree: Tree) -> CurveTable:
     """The reverse of `table_tree`."""
-    curves, argument, columns = tree["curves"], tree["argument"], tree["columns"]
+    curves = tree["curves"]
+    argument = tree["argument"]
+    columns = tree["columns"]
     values = curves.values.reshape(len(curves), -1)
     axis: Sampled | Expanded
     if "point" in columns:
         axis = Sampled(columns["point"].values)
-        values = np.ascontiguousarray(values[:, np.isin(as_numbers(argument.values).ravel(), axis.points)])
+        values = np.ascontiguousarray(values[:, _kept_points(argument, axis.points)])
     else:
         axis = Expanded(columns.attrs["basis"], columns["gram_root"].values)
     return CurveTable(values, axis, Places.of(curves), argument, curves.name, curves.attrs, tree["smoothing_variance"])
 
-# %% ../../nbs/source/16_storage/902_pieces.ipynb #f2ac5cf5
+# %% ../../nbs/source/16_storage/902_pieces.ipynb #33217ad7
 _FAMILIES: dict[str, Any] = {"exponential": Exponential, "gaussian": Gaussian, "spherical": Spherical, "matern": Matern}
 _PARAMETERS = ("sill", "range", "nugget", "angle", "ratio", "smoothness")
 
 
+def _family_of(structure: Covariance) -> str:
+    for name, family in _FAMILIES.items():
+        if type(structure) is family:
+            return name
+    own = type(structure).__name__
+    raise ValueError(f"A {own} cannot be saved: loading a covariance of your own would mean running its code.")
+
+
 def covariance_tree(covariance: Covariance) -> xr.Dataset:
     """The `family` and the parameters of each structure. `smoothness` is NaN for a family that has none."""
-    models, names = covariance.structures, {cls: name for name, cls in _FAMILIES.items()}
-    if own := [type(model).__name__ for model in models if type(model) not in names]:
-        raise ValueError(f"A {own[0]} cannot be saved: loading a covariance of your own would mean running its code.")
-    columns = {name: ("structure", [float(getattr(m, name, np.nan)) for m in models]) for name in _PARAMETERS}
-    return xr.Dataset({"family": ("structure", [names[type(model)] for model in models]), **columns})
+    structures = covariance.structures
+    columns: dict[str, Any] = {"family": ("structure", [_family_of(each) for each in structures])}
+    for name in _PARAMETERS:
+        columns[name] = ("structure", [float(getattr(each, name, np.nan)) for each in structures])
+    return xr.Dataset(columns)
 
-
+# %% ../../nbs/source/16_storage/902_pieces.ipynb #474eebfa
 def covariance_from(tree: xr.Dataset) -> Covariance:
     """The reverse of `covariance_tree`."""
-    rows = tree.to_dataframe().to_dict("records")
-    models = [_FAMILIES[row["family"]](**{k: row[k] for k in _PARAMETERS if not np.isnan(row[k])}) for row in rows]
-    return models[0] if len(models) == 1 else Nested(tuple(models))
+    structures = []
+    for row in tree.to_dataframe().to_dict("records"):
+        parameters = {name: row[name] for name in _PARAMETERS if not np.isnan(row[name])}
+        structures.append(_FAMILIES[row["family"]](**parameters))
+    if len(structures) == 1:
+        return structures[0]
+    return Nested(tuple(structures))
 
-# %% ../../nbs/source/16_storage/902_pieces.ipynb #33860633
+# %% ../../nbs/source/16_storage/902_pieces.ipynb #8f8570ab
 def coregionalization_tree(model: Coregionalization) -> Tree:
     """The `correlation` of each structure, and the `matrices` of sills and nuggets."""
-    shapes, sills = zip(*model.structures, strict=True)
-    pair = ("first", "second")
-    matrices = {"sill": (("structure", *pair), np.array(sills)), "nugget": (pair, model.nugget)}
-    labelled = xr.Dataset(matrices, {dim: np.array(model.variables, object) for dim in pair})
-    return {"correlation": covariance_tree(Nested(shapes)), "matrices": labelled}
+    correlations, sills = zip(*model.structures, strict=True)
+    variables = np.array(model.variables, object)
+    matrices = xr.Dataset(
+        {"sill": (("structure", "first", "second"), np.array(sills)), "nugget": (("first", "second"), model.nugget)},
+        {"first": variables, "second": variables},
+    )
+    return {"correlation": covariance_tree(Nested(correlations)), "matrices": matrices}
 
 
 def coregionalization_from(tree: Tree) -> Coregionalization:
     """The reverse of `coregionalization_tree`."""
-    shapes, matrices = covariance_from(tree["correlation"]).structures, tree["matrices"]
-    structures = list(zip(shapes, matrices["sill"].values, strict=True))
+    correlations = covariance_from(tree["correlation"]).structures
+    matrices = tree["matrices"]
+    structures = list(zip(correlations, matrices["sill"].values, strict=True))
     return Coregionalization(matrices["first"].values.tolist(), structures, nugget=matrices["nugget"].values)
 
-# %% ../../nbs/source/16_storage/902_pieces.ipynb #a0d4264a
+# %% ../../nbs/source/16_storage/902_pieces.ipynb #266af72d
 def space_attrs(space: Space) -> dict[str, Any]:
     """The names of the `positions`, the `metric`, on the Earth the network's `centre`, and on a plane any `crs`."""
     attrs = {"positions": list(space.names), "metric": str(space.metric), "centre": list(space.centre)}
-    return attrs | ({"crs": space.crs} if space.crs else {})
+    if space.crs:
+        attrs["crs"] = space.crs
+    return attrs
 
 
 def space_from(attrs: Mapping[Any, Any]) -> Space:
     """The reverse of `space_attrs`."""
     return Space(tuple(attrs["positions"]), attrs["metric"], tuple(attrs["centre"]), attrs.get("crs"))
 
-
+# %% ../../nbs/source/16_storage/902_pieces.ipynb #b6aa3c6c
 def drift_tree(drift: Drift) -> xr.Dataset:
     """The `centre` and `scale` of each `term`, the intercept first."""
     columns = {"centre": ("term", np.append(0, drift.centre)), "scale": ("term", np.append(1, drift.scale))}
@@ -128,10 +152,11 @@ def drift_tree(drift: Drift) -> xr.Dataset:
 
 def drift_from(tree: xr.Dataset) -> Drift:
     """The reverse of `drift_tree`."""
-    names, centre, scale = (tree[name].values[1:] for name in ("term", "centre", "scale"))
-    return Drift(tuple(names.tolist()), space_from(tree.attrs), centre, scale)
+    covariates = tree.isel(term=slice(1, None))
+    names = tuple(covariates["term"].values.tolist())
+    return Drift(names, space_from(tree.attrs), covariates["centre"].values, covariates["scale"].values)
 
-
+# %% ../../nbs/source/16_storage/902_pieces.ipynb #ab947ec7
 def term_tree(term: Term) -> xr.Dataset:
     """The `bases` of a smooth term, and its `centring`."""
     return xr.Dataset({"centring": (("spline", "coefficient"), term.centred)}, attrs={"bases": list(term.bases)})
@@ -141,100 +166,144 @@ def term_from(tree: xr.Dataset) -> Term:
     """The reverse of `term_tree`."""
     return Term(tuple(tree.attrs["bases"]), tree["centring"].values)
 
-
+# %% ../../nbs/source/16_storage/902_pieces.ipynb #304a561d
 def surface_tree(surface: Surface) -> xr.Dataset:
     """A trend surface: its term, its `penalty` along each axis, and the sums of products of its regression."""
-    sums = surface.regression
-    return (
-        term_tree(surface.term)
-        .assign_attrs(space_attrs(surface.space))
-        .assign(
-            mean=surface.mean,
-            penalty=("axis", surface.weights),
-            gram=(("coefficient", "coefficient_2"), sums.gram),
-            moment=("coefficient", sums.moment),
-            sum_of_squares=sums.total,
-            sites=sums.count,
-        )
-    )
+    regression = surface.regression
+    variables = {
+        "mean": surface.mean,
+        "penalty": ("axis", surface.weights),
+        "gram": (("coefficient", "coefficient_2"), regression.gram),
+        "moment": ("coefficient", regression.moment),
+        "sum_of_squares": regression.total,
+        "sites": regression.count,
+    }
+    return term_tree(surface.term).assign(variables).assign_attrs(space_attrs(surface.space))
 
 
 def surface_from(tree: xr.Dataset) -> Surface:
     """The reverse of `surface_tree`."""
-    sums = Regression(tree["gram"].values, tree["moment"].values, tree["sum_of_squares"].item(), tree["sites"].item())
-    return Surface(space_from(tree.attrs), term_from(tree), tree["mean"].item(), sums, tree["penalty"].values)
+    sum_of_squares = tree["sum_of_squares"].item()
+    regression = Regression(tree["gram"].values, tree["moment"].values, sum_of_squares, tree["sites"].item())
+    return Surface(space_from(tree.attrs), term_from(tree), tree["mean"].item(), regression, tree["penalty"].values)
 
-# %% ../../nbs/source/16_storage/902_pieces.ipynb #943a6ab0
+# %% ../../nbs/source/16_storage/902_pieces.ipynb #ca93e152
 def network_tree(network: Network) -> xr.Dataset:
     """The `residual` curves, each site's `position` and `design`, and each column's quadrature `weight`."""
-    arrays = {"residual": (("site", "column"), network.values), "position": (("site", "axis"), network.points)}
-    arrays |= {"design": (("site", "term"), network.design)}
-    return xr.Dataset({**arrays, "weight": ("column", network.weights)}, attrs=space_attrs(network.space))
+    variables = {
+        "residual": (("site", "column"), network.values),
+        "position": (("site", "axis"), network.points),
+        "design": (("site", "term"), network.design),
+        "weight": ("column", network.weights),
+    }
+    return xr.Dataset(variables, attrs=space_attrs(network.space))
 
 
 def network_from(tree: xr.Dataset) -> Network:
     """The reverse of `network_tree`."""
-    return Network(
-        space_from(tree.attrs), *(tree[name].values for name in ("position", "design", "residual", "weight"))
-    )
+    space = space_from(tree.attrs)
+    points = tree["position"].values
+    return Network(space, points, tree["design"].values, tree["residual"].values, tree["weight"].values)
 
-
+# %% ../../nbs/source/16_storage/902_pieces.ipynb #6b05d0e4
 def variogram_tree(empirical: Variogram) -> Tree:
     """The residual curves as `data`, and `lag`, `gamma` and `pairs` as `estimates`."""
-    (network, units), sites = source_of(empirical), empirical.sites
+    network, units = source_of(empirical)
     bins = xr.Dataset({name: ("bin", getattr(empirical, name)) for name in ("lag", "gamma", "pairs")})
-    bins = bins if sites is None else bins.assign(sites=(("bin", "end"), sites))
-    estimates = bins.assign_attrs(gamma_units=units)
-    return {"data": network_tree(network), "settings": {"azimuth": empirical.azimuth}, "estimates": estimates}
+    bins.attrs["gamma_units"] = units
+    if empirical.sites is not None:
+        bins["sites"] = (("bin", "end"), empirical.sites)
+    return {"data": network_tree(network), "settings": {"azimuth": empirical.azimuth}, "estimates": bins}
 
 
 def variogram_from(tree: Tree) -> Variogram:
     """The reverse of `variogram_tree`."""
-    bins, network = tree["estimates"], network_from(tree["data"])
-    lag, gamma, pairs = (bins[name].values for name in ("lag", "gamma", "pairs"))
+    bins = tree["estimates"]
+    lag = bins["lag"].values
+    gamma = bins["gamma"].values
+    pairs = bins["pairs"].values
     sites = bins["sites"].values if "sites" in bins else None
+    network = network_from(tree["data"])
     return Variogram(lag, gamma, pairs, tree["settings"]["azimuth"], sites, _network=network, _units=bins.gamma_units)
 
-# %% ../../nbs/source/16_storage/902_pieces.ipynb #f8c9a8fa
-def bands_tree(bands: Predictive) -> Tree:
-    """The `lowest` and the `highest` value, and the `calibration` if there is one."""
-    tree: Tree = {"lowest": bands.bounds[0], "highest": bands.bounds[1]}
-    if (found := bands.calibration) is None:
-        return tree
-    place, level, table = found.by_place, found.by_level, ("step", "point")
-    by_place = {
-        "position": (("site", "axis"), place.positions),
-        "total": ("site", place.total),
-        "count": ("site", place.count),
+# %% ../../nbs/source/16_storage/902_pieces.ipynb #1c32bbbe
+def _by_place_tree(factor: ByPlace) -> xr.Dataset:
+    variables = {
+        "position": (("site", "axis"), factor.positions),
+        "total": ("site", factor.total),
+        "count": ("site", factor.count),
+        "neighbours": factor.neighbours,
+        "shrinkage": factor.shrinkage,
     }
-    by_level = {"slope": ("measure", level.slopes), "low": ("measure", level.low), "high": ("measure", level.high)}
+    return xr.Dataset(variables)
+
+
+def _by_place_from(tree: xr.Dataset) -> ByPlace:
+    neighbours = tree["neighbours"].item()
+    shrinkage = tree["shrinkage"].item()
+    return ByPlace(tree["position"].values, tree["total"].values, tree["count"].values, neighbours, shrinkage)
+
+# %% ../../nbs/source/16_storage/902_pieces.ipynb #97845a3d
+def _by_level_tree(factor: ByLevel, origin: float) -> xr.Dataset:
+    variables = {
+        "slope": ("measure", factor.slopes),
+        "low": ("measure", factor.low),
+        "high": ("measure", factor.high),
+        "intercept": factor.intercept,
+        "origin": origin,
+    }
+    return xr.Dataset(variables)
+
+
+def _by_level_from(tree: xr.Dataset) -> ByLevel:
+    return ByLevel(tree["slope"].values, tree["low"].values, tree["high"].values, tree["intercept"].item())
+
+# %% ../../nbs/source/16_storage/902_pieces.ipynb #eddcd376
+def _calibration_tree(calibration: Calibration) -> Tree:
     by_column = {
-        "promised": ("point", found.promised),
-        "found": (table, found.found),
-        "level": (table, found.usual_level),
+        "promised": ("point", calibration.promised),
+        "found": (("step", "point"), calibration.found),
+        "level": (("step", "point"), calibration.usual_level),
     }
-    calibration = {
-        "by_place": xr.Dataset(by_place | {"neighbours": place.neighbours, "shrinkage": place.shrinkage}),
-        "by_level": xr.Dataset(by_level | {"intercept": level.intercept, "origin": found.origin}),
-        "by_column": xr.Dataset(by_column, {"step": found.steps, "point": found.points}),
-        "shape": xr.DataArray(found.shape.values, {"normal_score": KNOTS}, name="error"),
+    tree = {
+        "by_place": _by_place_tree(calibration.by_place),
+        "by_level": _by_level_tree(calibration.by_level, calibration.origin),
+        "by_column": xr.Dataset(by_column, {"step": calibration.steps, "point": calibration.points}),
+        "shape": xr.DataArray(calibration.shape.values, {"normal_score": KNOTS}, name="error"),
     }
-    if found.dry is not None:
-        calibration["on_lower_bound"] = xr.DataArray(found.dry, {"height": HEIGHTS}, name="chance")
-    return tree | {"calibration": calibration}
+    if calibration.dry is not None:
+        tree["on_lower_bound"] = xr.DataArray(calibration.dry, {"height": HEIGHTS}, name="chance")
+    return tree
+
+# %% ../../nbs/source/16_storage/902_pieces.ipynb #13def35e
+def _calibration_from(tree: Tree) -> Calibration:
+    by_column = tree["by_column"]
+    return Calibration(
+        by_place=_by_place_from(tree["by_place"]),
+        by_level=_by_level_from(tree["by_level"]),
+        shape=Shape(tree["shape"].values),
+        steps=by_column["step"].values,
+        points=by_column["point"].values,
+        promised=by_column["promised"].values,
+        found=by_column["found"].values,
+        usual_level=by_column["level"].values,
+        origin=tree["by_level"]["origin"].item(),
+        dry=tree["on_lower_bound"].values if "on_lower_bound" in tree else None,
+    )
+
+# %% ../../nbs/source/16_storage/902_pieces.ipynb #afc58fe2
+def bands_tree(predictive: Predictive) -> Tree:
+    """The `lowest` and the `highest` value, and the `calibration` if there is one."""
+    lowest, highest = predictive.bounds
+    tree: Tree = {"lowest": lowest, "highest": highest}
+    if predictive.calibration is not None:
+        tree["calibration"] = _calibration_tree(predictive.calibration)
+    return tree
 
 
 def bands_from(tree: Tree) -> Predictive:
     """The reverse of `bands_tree`."""
-    bounds = tree["lowest"], tree["highest"]
-    if (saved := tree.get("calibration")) is None:
+    bounds = (tree["lowest"], tree["highest"])
+    if "calibration" not in tree:
         return Predictive(bounds)
-
-    def read(group: str, names: str) -> list[Any]:
-        return [saved[group][name].values[()] for name in names.split()]
-
-    by_place = ByPlace(*read("by_place", "position total count neighbours shrinkage"))
-    by_level, shape = ByLevel(*read("by_level", "slope low high intercept")), Shape(saved["shape"].values)
-    tables = read("by_column", "step point promised found level") + read("by_level", "origin")
-    dry = saved["on_lower_bound"].values if "on_lower_bound" in saved else None
-    return Predictive(bounds, replace(Calibration(by_place, by_level, shape, *tables), dry=dry))
+    return Predictive(bounds, _calibration_from(tree["calibration"]))

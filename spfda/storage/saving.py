@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FORMAT', 'save', 'load']
 
-# %% ../../nbs/source/16_storage/906_saving.ipynb #25a8b0b0
+# %% ../../nbs/source/16_storage/906_saving.ipynb #79dc32b2
 import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -41,7 +41,7 @@ from ..multivariate.variograms import CrossVariogram
 from ..prediction.inverse_distance import InverseDistance
 from ..prediction.predictor import Predictor, predictive_of, with_predictive
 from ..readers.files import is_netcdf
-from .format_1 import checksum_1, from_format_1
+from .format_1 import as_format_2, checksum_1
 from spfda.storage.groups import (
     Group,
     Tree,
@@ -94,7 +94,7 @@ from spfda.storage.pieces import (
     variogram_tree,
 )
 
-# %% ../../nbs/source/16_storage/906_saving.ipynb #7be1647c
+# %% ../../nbs/source/16_storage/906_saving.ipynb #4bfaed79
 @dataclass(frozen=True)
 class _Layout:
     """How objects of one `type` become a tree, and come back from it."""
@@ -103,67 +103,97 @@ class _Layout:
     write: Callable[[Any], Tree]
     read: Callable[[Tree], Any]
 
-
+# %% ../../nbs/source/16_storage/906_saving.ipynb #bfcd3045
 def _renamed(settings: dict[str, Any], old: str, new: str) -> dict[str, Any]:
-    """To netCDF, an attribute called "bounds" names the edges of cells, so that setting goes by another name."""
-    return {new if name == old else name: value for name, value in settings.items()}
+    return {(new if name == old else name): value for name, value in settings.items()}
 
 
-def _estimator(cls: type, write: Callable[[Any], Tree], read: Callable[[Any, Tree], Any]) -> _Layout:
-    def tree(model: Estimator) -> Tree:
-        state_of(model)
-        saved = {"settings": xr.Dataset(attrs=_renamed(model.get_params(), "bounds", "value_bounds"))} | write(model)
+def _settings_tree(model: Estimator) -> xr.Dataset:
+    """A Dataset, so that a setting which is a dict becomes an attribute like the others, and not a group."""
+    return xr.Dataset(attrs=_renamed(model.get_params(), "bounds", "value_bounds"))
+
+
+def _settings_from(tree: Tree) -> dict[str, Any]:
+    return _renamed(tree, "value_bounds", "bounds")
+
+# %% ../../nbs/source/16_storage/906_saving.ipynb #c1b19d4c
+def _estimator_layout(cls: type, write: Callable[[Any], Tree], read: Callable[[Any, Tree], Any]) -> _Layout:
+    def write_estimator(model: Estimator) -> Tree:
+        state_of(model)  # refuses a model that is not fitted
+        tree: Tree = {"settings": _settings_tree(model)} | write(model)
         if isinstance(model, Predictor):
-            saved["estimates"]["bands"] = bands_tree(predictive_of(model))
-        return saved
+            tree["estimates"]["bands"] = bands_tree(predictive_of(model))
+        return tree
 
-    def fitted(saved: Tree) -> Estimator:
-        model = read(cls(**_renamed(saved["settings"], "value_bounds", "bounds")), saved)
+    def read_estimator(tree: Tree) -> Estimator:
+        unfitted = cls(**_settings_from(tree["settings"]))
+        model = read(unfitted, tree)
         if isinstance(model, Predictor):
-            return with_predictive(model, bands_from(saved["estimates"]["bands"]))
+            return with_predictive(model, bands_from(tree["estimates"]["bands"]))
         return model
 
-    return _Layout(cls, tree, fitted)
+    return _Layout(cls, write_estimator, read_estimator)
+
+# %% ../../nbs/source/16_storage/906_saving.ipynb #eb111298
+def _state_layout(cls: type, write: Callable[[Any], Tree], read: Callable[[Tree], Any]) -> _Layout:
+    def write_state(model: Estimator) -> Tree:
+        return write(state_of(model))
+
+    def read_state(model: Estimator, tree: Tree) -> Estimator:
+        return with_state(model, read(tree))
+
+    return _estimator_layout(cls, write_state, read_state)
 
 
-def _by_state(cls: type, write: Callable[[Any], Tree], read: Callable[[Tree], Any]) -> _Layout:
-    return _estimator(cls, lambda model: write(state_of(model)), lambda model, tree: with_state(model, read(tree)))
-
-
-def _by_estimates(cls: type, write: Callable[[Any], Any], read: Callable[[Any], Any]) -> _Layout:
+def _covariance_layout(cls: type, write: Callable = covariance_tree, read: Callable = covariance_from) -> _Layout:
     return _Layout(cls, lambda model: {"estimates": write(model)}, lambda tree: read(tree["estimates"]))
 
 
-def _basis(cls: type) -> _Layout:
+def _basis_layout(cls: type) -> _Layout:
     return _Layout(cls, lambda basis: {"settings": {"basis": basis}}, lambda tree: tree["settings"]["basis"])
 
-
+# %% ../../nbs/source/16_storage/906_saving.ipynb #7747a200
 _LAYOUTS = {
-    "Kriging": _by_state(Kriging, kriging_tree, kriging_from),
-    "InverseDistance": _by_state(InverseDistance, inverse_distance_tree, inverse_distance_from),
-    "Cokriging": _by_state(Cokriging, cokriging_tree, cokriging_from),
-    "DriftKriging": _by_state(DriftKriging, drift_kriging_tree, drift_kriging_from),
-    "FHDGM": _estimator(FHDGM, fhdgm_tree, fhdgm_from),
-    "BernsteinModel": _estimator(BernsteinModel, bernstein_tree, bernstein_from),
-    "VariogramClustering": _estimator(VariogramClustering, variogram_clustering_tree, variogram_clustering_from),
-    "HierarchicalClustering": _estimator(HierarchicalClustering, hierarchy_tree, hierarchy_from),
-    "SpatialMean": _estimator(SpatialMean, weighted_tree, weighted_from),
-    "SpatialPCA": _estimator(SpatialPCA, weighted_tree, weighted_from),
+    "Kriging": _state_layout(Kriging, kriging_tree, kriging_from),
+    "InverseDistance": _state_layout(InverseDistance, inverse_distance_tree, inverse_distance_from),
+    "Cokriging": _state_layout(Cokriging, cokriging_tree, cokriging_from),
+    "DriftKriging": _state_layout(DriftKriging, drift_kriging_tree, drift_kriging_from),
+    "FHDGM": _estimator_layout(FHDGM, fhdgm_tree, fhdgm_from),
+    "BernsteinModel": _estimator_layout(BernsteinModel, bernstein_tree, bernstein_from),
+    "VariogramClustering": _estimator_layout(VariogramClustering, variogram_clustering_tree, variogram_clustering_from),
+    "HierarchicalClustering": _estimator_layout(HierarchicalClustering, hierarchy_tree, hierarchy_from),
+    "SpatialMean": _estimator_layout(SpatialMean, weighted_tree, weighted_from),
+    "SpatialPCA": _estimator_layout(SpatialPCA, weighted_tree, weighted_from),
     "Curves": _Layout(Curves, curves_tree, curves_from),
     "two-step smoothing": _Layout(TwoStep, two_step_tree, two_step_from),
     "scaling by latitude": _Layout(LatitudeScaling, latitude_tree, latitude_from),
     "Variogram": _Layout(Variogram, variogram_tree, variogram_from),
     "cross-variogram": _Layout(CrossVariogram, cross_variogram_tree, cross_variogram_from),
-    "Coregionalization": _by_estimates(Coregionalization, coregionalization_tree, coregionalization_from),
-    "sum of covariances": _by_estimates(Nested, covariance_tree, covariance_from),
-    **{
-        cls.__name__: _by_estimates(cls, covariance_tree, covariance_from)
-        for cls in (Exponential, Gaussian, Spherical, Matern)
-    },
-    **{cls.__name__: _basis(cls) for cls in (BSpline, PSpline, Bernstein, Fourier)},
+    "Coregionalization": _covariance_layout(Coregionalization, coregionalization_tree, coregionalization_from),
+    "sum of covariances": _covariance_layout(Nested),
+    "Exponential": _covariance_layout(Exponential),
+    "Gaussian": _covariance_layout(Gaussian),
+    "Spherical": _covariance_layout(Spherical),
+    "Matern": _covariance_layout(Matern),
+    "BSpline": _basis_layout(BSpline),
+    "PSpline": _basis_layout(PSpline),
+    "Bernstein": _basis_layout(Bernstein),
+    "Fourier": _basis_layout(Fourier),
 }
 
-# %% ../../nbs/source/16_storage/906_saving.ipynb #0c114049
+# %% ../../nbs/source/16_storage/906_saving.ipynb #6991a86b
+def _title_of(model: Any) -> str:
+    for title, layout in _LAYOUTS.items():
+        if type(model) is layout.type:
+            return title
+    if isinstance(model, xr.Dataset | xr.DataArray):
+        raise ValueError("save is for models and Curves. Write an xarray object with its own .to_netcdf(path).")
+    message = f"save takes one of spfda's fitted models or Curves, not a {type(model).__name__}."
+    if isinstance(model, str | os.PathLike):
+        message += " The model comes first, and then the path."
+    raise ValueError(message)
+
+# %% ../../nbs/source/16_storage/906_saving.ipynb #acb1c090
 FORMAT = 2
 
 
@@ -179,27 +209,55 @@ def save(model: Any, path: str | os.PathLike) -> None:
     >>> sf.save(sf.Kriging().fit(obs.tmax), "model.nc")
     >>> curve = sf.load("model.nc").predict({"lon": -103.5, "lat": 39.5})
     """
-    if isinstance(model, xr.Dataset | xr.DataArray):
-        raise ValueError("save is for models and Curves. Write an xarray object with its own .to_netcdf(path).")
-    title = next((title for title, layout in _LAYOUTS.items() if type(model) is layout.type), None)
-    if title is None:
-        swapped = " The model comes first, and then the path." if isinstance(model, str | os.PathLike) else ""
-        raise ValueError(f"save takes one of spfda's fitted models or Curves, not a {type(model).__name__}.{swapped}")
+    title = _title_of(model)
     root = to_group(_LAYOUTS[title].write(model))
     root.attrs = {"spfda_format_version": FORMAT, "title": title, "source": f"spfda {version('spfda')}"}
     root.attrs["sha256"] = checksum(root)
     with replacing(path) as draft, h5netcdf.File(draft, "w") as file:
         write_group(root, file)
 
-# %% ../../nbs/source/16_storage/906_saving.ipynb #6bba3b7e
+# %% ../../nbs/source/16_storage/906_saving.ipynb #1013ac53
+_SIGNATURE_BYTES = 8  # the length of HDF5's signature; that of classic netCDF is shorter
+
+
+def _not_ours(path: Path) -> ValueError:
+    return ValueError(f"{path} is netCDF, but spfda.save did not write it. For data, use spfda.read.")
+
+
+def _check_signature(path: Path) -> None:
+    if not path.is_file():
+        raise ValueError(f"There is no file {path}.")
+    with path.open("rb") as stream:
+        signature = stream.read(_SIGNATURE_BYTES)
+    if not signature:
+        raise ValueError(f"{path} is not a saved spfda model: it is empty.")
+    if not is_netcdf(signature):
+        raise ValueError(f"{path} is not a saved spfda model: it is not netCDF.")
+    if signature.startswith(b"CDF"):  # classic netCDF, which we never write
+        raise _not_ours(path)
+
+# %% ../../nbs/source/16_storage/906_saving.ipynb #5647d2fc
 def _check_format(attrs: dict, path: Path) -> None:
     found = attrs.get("spfda_format_version")
     if not isinstance(found, int) or found < 1:
-        raise ValueError(f"{path} is netCDF, but spfda.save did not write it. For data, use spfda.read.")
+        raise _not_ours(path)
     if found > FORMAT:
         raise ValueError(
             f"{path} has format version {found}, which is newer than this release's {FORMAT}. Upgrade spfda."
         )
+
+
+def _arrays(root: Group) -> dict[str, np.ndarray]:
+    return {name: variable.values for name, variable in root.variables.items()}
+
+
+def _checksum_of(root: Group) -> str:
+    if root.attrs["spfda_format_version"] == 1:
+        return checksum_1(_arrays(root))
+    return checksum(root)
+
+# %% ../../nbs/source/16_storage/906_saving.ipynb #8cda3dc6
+_COPIES_IN_MEMORY = 3  # the arrays as they are read, as they are decoded, and as the model holds them
 
 
 @contextmanager
@@ -211,38 +269,35 @@ def _reporting_damage(path: Path) -> Iterator[None]:
 
 
 def _checked_root(path: Path) -> Group:
-    if not path.is_file():
-        raise ValueError(f"There is no file {path}.")
-    with path.open("rb") as stream:
-        if not is_netcdf(start := stream.read(8)):
-            raise ValueError(f"{path} is not a saved spfda model: it is {'not netCDF' if start else 'empty'}.")
-    if start.startswith(b"CDF"):  # classic netCDF, which we never write
-        _check_format({}, path)
+    _check_signature(path)
     with ExitStack() as opened:
         with _reporting_damage(path):
             file = opened.enter_context(h5netcdf.File(path, "r", phony_dims="sort"))
-            attrs, size = read_attrs(file), stored_bytes(file)
+            attrs = read_attrs(file)
+            size = stored_bytes(file)
         _check_format(attrs, path)
-        require_memory(3 * size, f"Loading {path}", "Free some memory, or use a larger machine.")
+        require_memory(_COPIES_IN_MEMORY * size, f"Loading {path}", "Free some memory, or use a larger machine.")
         with _reporting_damage(path):
             root = read_group(file)
             promised = root.attrs.pop("sha256")
-            if promised != (checksum_1(_arrays(root)) if attrs["spfda_format_version"] == 1 else checksum(root)):
+            if promised != _checksum_of(root):
                 raise OSError("The checksum differs.")
     return root
 
-
-def _arrays(root: Group) -> dict[str, np.ndarray]:
-    return {name: each.values for name, each in root.variables.items()}
+# %% ../../nbs/source/16_storage/906_saving.ipynb #e703545c
+def _title_and_tree(root: Group) -> tuple[str, Tree]:
+    if root.attrs["spfda_format_version"] == 1:
+        return as_format_2(_arrays(root))
+    return root.attrs["title"], from_group(root)
 
 
 def load(path: str | os.PathLike) -> Any:
     """Open a file that `save` wrote, in this release or an earlier one. Nothing in the file is run as code."""
-    root = _checked_root(path := Path(path).expanduser())
+    path = Path(path).expanduser()
+    root = _checked_root(path)
     try:
-        with serial_blas(), held_warnings():  # they were given when the model was fitted
-            if root.attrs["spfda_format_version"] == 1:
-                return from_format_1(_arrays(root))
-            return _LAYOUTS[root.attrs["title"]].read(from_group(root))
+        with serial_blas(), held_warnings():  # the warnings were given when the model was fitted
+            title, tree = _title_and_tree(root)
+            return _LAYOUTS[title].read(tree)
     except (LookupError, TypeError, AttributeError, ValueError, RecursionError) as error:
         raise ValueError(f"{path} does not describe a model that spfda knows ({error!r}).") from error
