@@ -174,12 +174,19 @@ website:
             contents:
               - source/07_distributions/400_marginals.ipynb
               - source/07_distributions/401_mixtures.ipynb
+              - source/07_distributions/402_true_means.ipynb
               - source/07_distributions/403_bounds.ipynb
               - source/07_distributions/404_moments.ipynb
               - source/07_distributions/405_error_scales.ipynb
               - source/07_distributions/406_calibration.ipynb
+              - source/07_distributions/407_censored.ipynb
+              - source/07_distributions/408_nearby.ipynb
+              - source/07_distributions/409_scores.ipynb
+              - source/07_distributions/410_censored_likelihood.ipynb
+              - source/07_distributions/411_mass.ipynb
               - source/07_distributions/415_predictive.ipynb
               - source/07_distributions/416_whole_curves.ipynb
+              - source/07_distributions/417_choice.ipynb
           - section: Predictors and their validation
             contents:
               - source/08_prediction/420_results.ipynb

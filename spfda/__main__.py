@@ -165,7 +165,7 @@ def _write(field: xr.Dataset, sites: xr.DataArray, at: Any, boundary: Any, paths
         write(field, paths[0])
     plt.close(figure)
 
-# %% ../nbs/source/18_interface/990_command_line.ipynb #0bfb35d7
+# %% ../nbs/source/18_interface/990_command_line.ipynb #caffa656
 def _saved_model(options: argparse.Namespace) -> Kriging:
     settings = [
         options.file,
@@ -173,6 +173,7 @@ def _saved_model(options: argparse.Namespace) -> Kriging:
         options.log,
         options.bounds,
         options.no_calibrate,
+        options.distribution,
         options.value,
         options.drop_suspects,
     ]
@@ -210,13 +211,17 @@ def _scores(model: Kriging, obs: xr.DataArray) -> dict[str, float]:
     print(f"{'inverse distance':<18}{baseline.rmse:>#10.4g}\n")
     return {"leave_one_out_rmse": float(kriging.rmse), "leave_one_out_coverage": float(kriging.coverage)}
 
-# %% ../nbs/source/18_interface/990_command_line.ipynb #c8bea76c
+# %% ../nbs/source/18_interface/990_command_line.ipynb #9f2a4721
 def _run(options: argparse.Namespace) -> None:
     paths, boundary = _output_paths(options), _boundary(options.boundary)
     if options.model is None:
         obs, calibrate = _observations(options), False if options.no_calibrate else None
         model = Kriging(
-            drift=_drift(options) or None, log=options.log, calibrate=calibrate, bounds=_bounds(options.bounds)
+            drift=_drift(options) or None,
+            log=options.log,
+            calibrate=calibrate,
+            distribution=options.distribution or "auto",
+            bounds=_bounds(options.bounds),
         )
         sites, argument = obs, argument_of(obs)
     else:

@@ -13,7 +13,7 @@ import shlex
 from pathlib import Path
 from typing import Any, NoReturn
 
-# %% ../nbs/source/18_interface/989_flags.ipynb #75d44799
+# %% ../nbs/source/18_interface/989_flags.ipynb #5abfe93e
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message}. See spfda --help.")
@@ -39,6 +39,9 @@ def parser() -> argparse.ArgumentParser:
     add("--covariate", metavar="NAME=FILE", action="append", help="a raster to use in the drift; may be repeated")
     add("--log", action="store_true", help="krige the logarithms of positive values")
     add("--bounds", metavar="LIMITS", help="of the values, as 0,100 or 0, or none; by default amounts stay above zero")
+    add(
+        "--distribution", choices=["auto", "clipped"], help="clipped: only cut the errors, even if many values are zero"
+    )
     add("--no-calibrate", action="store_true", help="give the textbook's normal bands")
     add("--save-model", metavar="FILE", type=Path, help="keep the fitted model")
     add("--model", metavar="FILE", type=Path, help="use a model that was kept, in place of data")

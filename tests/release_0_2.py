@@ -353,9 +353,9 @@ def bernstein_sampler():
 def logarithms():
     obs = with_gaps(simulated().a)
     record = simulated(16, 7).a
-    model = sf.Kriging(log=True, components=1).fit(obs)
+    model = sf.Kriging(log=True, components=1, distribution="clipped").fit(obs)
     textbook = sf.Kriging(log=True, covariance=GIVEN.scaled(0.02)).fit(obs)
-    dynamic = sf.FHDGM(log=True, max_iter=2, **LINES).fit(record)
+    dynamic = sf.FHDGM(log=True, max_iter=2, distribution="clipped", **LINES).fit(record)
     return {
         "kriging": more_answers(model),
         "trend": model.trend(PLACES),
@@ -372,16 +372,18 @@ def values_at_a_bound():
     data = simulated()
     data = data.assign(a=rain(data.a))
     record = rain(simulated(16, 7).a)
-    model = sf.Kriging(components=1).fit(with_gaps(data.a))
-    capped = sf.Kriging(method="trace", bounds=(0, 4)).fit(data.a.clip(max=4))
-    dynamic = sf.FHDGM(max_iter=2, **LINES).fit(record)
+    model = sf.Kriging(components=1, distribution="clipped").fit(with_gaps(data.a))
+    capped = sf.Kriging(method="trace", bounds=(0, 4), distribution="clipped").fit(data.a.clip(max=4))
+    dynamic = sf.FHDGM(max_iter=2, distribution="clipped", **LINES).fit(record)
     return {
         "kriging": answers(model, 0),
         "filled": model.fill_gaps(),
         "loo": validated(model, data.a),
         "two bounds": answers(capped, 2),
-        "cokriging": answers(sf.Cokriging("a").fit(data), 0),
-        "drift kriging": answers(sf.DriftKriging("a", covariates="height", surface=None, method="trace").fit(data), 0),
+        "cokriging": answers(sf.Cokriging("a", distribution="clipped").fit(data), 0),
+        "drift kriging": answers(
+            sf.DriftKriging("a", covariates="height", surface=None, method="trace", distribution="clipped").fit(data), 0
+        ),
         "fhdgm": answers(dynamic, 0, time=record.time.values[3]),
         "draws": Draws(model.simulate(PLACES, draws=2, seed=0)),
     }

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['depths', 'filled']
 
-# %% ../../nbs/source/10_cleaning/461_filling.ipynb #858f686b
+# %% ../../nbs/source/10_cleaning/461_filling.ipynb #cc4781ff
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -17,7 +17,8 @@ from ..core.geometry import from_the_centre
 from ..core.work import chunks
 from ..dependence.likelihood import evenly
 from ..distributions.calibration import Calibration
-from ..distributions.marginals import WITH_BAND, Bounds
+from ..distributions.marginals import WITH_BAND
+from ..distributions.mass import learn_mass
 from ..distributions.moments import Moments
 from ..distributions.predictive import Predictive
 
@@ -173,11 +174,23 @@ def _trial_moments(records: Records, trials: _Trials, errors: np.ndarray, factor
     variances[cells] = factors[trials.depth] * trials.difficulty
     return _as_moments(records, means, variances, log)
 
-# %% ../../nbs/source/10_cleaning/461_filling.ipynb #7d0b4774
+# %% ../../nbs/source/10_cleaning/461_filling.ipynb #1fd1d9e6
 _LEAST_VARIANCE = 1e-150  # stands for the variance of a constant field, which the difficulty would divide by
 
 
-def filled(records: Records, variance: np.ndarray, log: bool, bounds: Bounds) -> tuple[Moments, Predictive] | None:
+def _bands_of_fills(tried: Moments, records: Records, own: Predictive) -> Predictive:
+    """What the `tried` fills teach. They get a mass at a bound if the model's `own` distribution has one."""
+    values = records.values[:, None]
+    if own.mass is not None:
+        mass = learn_mass(tried, np.exp(values) if tried.log else values, own.mass.readings, own.mass.censoring)
+        return own if mass is None else replace(own, mass=mass)
+    bands = Predictive(own.bounds)
+    lowest = -np.inf if tried.log else own.bounds[0]
+    calibration = Calibration.of(bands.centred(tried), values, lowest, every_error=not own.true_mean)
+    return replace(bands, calibration=calibration)
+
+
+def filled(records: Records, variance: np.ndarray, log: bool, own: Predictive) -> tuple[Moments, Predictive] | None:
     """Every value as a fill, with its bands. `variance` is that of kriging. None if there is nothing to practise on."""
     seen = ~np.isnan(records.values)
     if len(seen) < 2 or len(records.t) < 3 or seen.sum(axis=1).max() < 2:
@@ -191,7 +204,5 @@ def filled(records: Records, variance: np.ndarray, log: bool, bounds: Bounds) ->
     weights, factors, errors = _learn(trials)
     means, variances = _fills(records, variance, pooled, weights, factors)
 
-    bands = Predictive(bounds)
-    tried = bands.centred(_trial_moments(records, trials, errors, factors, log))
-    calibration = Calibration.of(tried, records.values[:, None], -np.inf if log else bounds[0])
-    return _as_moments(records, means, variances, log), replace(bands, calibration=calibration)
+    bands = _bands_of_fills(_trial_moments(records, trials, errors, factors, log), records, own)
+    return _as_moments(records, means, variances, log), bands

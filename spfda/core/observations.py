@@ -146,14 +146,15 @@ def without_empty_sites(obs: xr.DataArray) -> xr.DataArray:
     warn(f"Site {listing(obs.site.values[empty])} has no data and is left out.")
     return obs[~empty]
 
-# %% ../../nbs/source/01_core/005_observations.ipynb #f65c3c57
+# %% ../../nbs/source/01_core/005_observations.ipynb #5e1d2b4c
 def logarithm(values: np.ndarray, sites: Places) -> np.ndarray:
     """The logarithm of `values`, whose first axis runs over the `sites`."""
     bad = (values <= 0).reshape(len(values), -1).any(axis=1)
     if bad.any():
         raise ValueError(
             f"log=True needs positive values, but {sites.describe(np.flatnonzero(bad))} has zero or less. "
-            "Add a small constant, or set those values to NaN."
+            "Leave out log=True: the default gives amounts such as rain a floor, and their zeros a probability. "
+            "If those values are codes for a gap, set them to NaN."
         )
     return np.log(values)
 

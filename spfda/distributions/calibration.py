@@ -86,7 +86,7 @@ def _empirical_shape(errors: np.ndarray) -> np.ndarray:
         quantiles += side * slope * np.maximum(side * KNOTS - end, 0)
     return quantiles
 
-# %% ../../nbs/source/07_distributions/406_calibration.ipynb #48ca0d1e
+# %% ../../nbs/source/07_distributions/406_calibration.ipynb #62659edb
 _MOST_PER_SITE = 50  # independent errors
 _NORMAL_WEIGHT = 50  # the number of errors that the normal shape counts as
 _WIDEST_AT = 4  # the ζ beyond which the widening grows no further
@@ -94,11 +94,12 @@ _WIDEST_AT = 4  # the ζ beyond which the widening grows no further
 
 def _independent_errors(errors: np.ndarray, seen: np.ndarray, sd: float) -> float:
     """Their number. The mean of n independent errors has 1/n of their variance."""
-    site_means = errors.sum(axis=1, where=seen) / seen.sum(axis=1)
+    count = seen.sum(axis=1)
+    site_means = errors.sum(axis=1, where=seen)[count > 0] / count[count > 0]
     variance_of_means = float(np.mean(site_means**2))
     if variance_of_means * _MOST_PER_SITE <= sd**2:
-        return len(errors) * _MOST_PER_SITE
-    return len(errors) * max(sd**2 / variance_of_means, 1)
+        return len(site_means) * _MOST_PER_SITE
+    return len(site_means) * max(sd**2 / variance_of_means, 1)
 
 
 def _shape_of(errors: np.ndarray, seen: np.ndarray) -> tuple[Shape, float]:
@@ -130,7 +131,7 @@ def _dry_chances(heights: np.ndarray, values: np.ndarray, lowest: float) -> np.n
     count = np.bincount(nearest, minlength=len(HEIGHTS))
     return isotonic_regression(dry / (count + _IMAGINARY_WET), weights=count + _EMPTY_WEIGHT, increasing=False).x
 
-# %% ../../nbs/source/07_distributions/406_calibration.ipynb #5de9f8b4
+# %% ../../nbs/source/07_distributions/406_calibration.ipynb #baabf2fe
 def _level(mean: np.ndarray, origin: float) -> np.ndarray:
     return np.log(mean - origin) if np.isfinite(origin) else mean
 
@@ -151,9 +152,14 @@ class Calibration:
     dry: np.ndarray | None = None  # the chance of a value on the lower bound, at each of the HEIGHTS
 
     @classmethod
-    def of(cls, held_out: Moments, values: np.ndarray, lowest: float) -> "Calibration | None":
-        """What the errors of `held_out` predictions of `values` teach; None if there are too few."""
-        return _calibrate(held_out, values, lowest)
+    def of(
+        cls, held_out: Moments, values: np.ndarray, lowest: float, every_error: bool = False
+    ) -> "Calibration | None":
+        """What the errors of `held_out` predictions of `values` teach; None if there are too few.
+
+        With `every_error`, the shape is also learnt from errors whose scale is nearly zero.
+        """
+        return _calibrate(held_out, values, lowest, every_error)
 
     def scale(self, textbook: Moments) -> np.ndarray:
         """The standard deviation of the error, for each value of a `textbook` answer."""
@@ -172,7 +178,7 @@ class Calibration:
         scores = ndtri(self.dry.clip(_LEAST_CHANCE))
         return np.interp(_heights(centre, scale, lowest), HEIGHTS, scores, right=-Z_INFINITE)
 
-# %% ../../nbs/source/07_distributions/406_calibration.ipynb #eb328310
+# %% ../../nbs/source/07_distributions/406_calibration.ipynb #2b432340
 _LARGEST_SIZE = 20  # mean errors; a larger one counts as this, so that no single error decides
 _ORIGIN_BELOW = 0.1  # the share of the mean height by which the origin of the level lies below the bound
 
@@ -184,29 +190,38 @@ def _relative_sizes(errors: np.ndarray, seen: np.ndarray) -> np.ndarray:
 
 
 def _learn_by_level(errors: np.ndarray, seen: np.ndarray, level: np.ndarray) -> tuple[ByLevel, np.ndarray, np.ndarray]:
-    """The factor, the usual level in each column, and what is left of the `errors`."""
+    """The factor, the usual level in each column, and the factor's value for each of the `errors`."""
     usual = column_means(level, seen)
     levels = [level, level - usual]
     by_level = ByLevel.of(levels, _relative_sizes(errors, seen), seen)
-    return by_level, usual, errors / by_level(levels)
+    return by_level, usual, by_level(levels)
 
 
 def _learn_by_column(errors: np.ndarray, seen: np.ndarray, points: int) -> tuple[np.ndarray, np.ndarray]:
-    """The factor by time and point, and what is left of the `errors`."""
+    """The factor by time and point, and its value for each of the `errors` without that error's site."""
     times = errors.shape[1] // points
     table = np.ones((times, points))
+    product = np.ones(errors.shape)
     for columns in sorted({points, times * points}):  # what recurs in every profile comes first
-        sizes = _relative_sizes(errors, seen)
+        sizes = _relative_sizes(errors / product, seen)
         factor, held_out_factor = by_column(sizes.reshape(-1, columns), seen.reshape(-1, columns))
         table *= factor.reshape(-1, points)
-        errors = errors / held_out_factor.reshape(errors.shape)
-    return table, errors
+        product *= held_out_factor.reshape(errors.shape)
+    return table, product
 
-# %% ../../nbs/source/07_distributions/406_calibration.ipynb #8a362a65
+# %% ../../nbs/source/07_distributions/406_calibration.ipynb #657d6469
+_NEARLY_ZERO = 0.03  # of the root mean square of all the scales
+
+
+def _with_a_scale(scale: np.ndarray, seen: np.ndarray) -> np.ndarray:
+    """Which of the errors that are `seen` have a `scale` that is not nearly zero."""
+    return seen & (scale > _NEARLY_ZERO * np.sqrt(np.mean(scale[seen] ** 2)))
+
+# %% ../../nbs/source/07_distributions/406_calibration.ipynb #c0bf3650
 _NO_VARIANCE = 1e-6  # of the usual one. A station's twin, without a nugget, is promised no error at all
 
 
-def _learn(held_out: Moments, errors: np.ndarray, lowest: float) -> Calibration | None:
+def _learn(held_out: Moments, errors: np.ndarray, lowest: float, every_error: bool) -> Calibration | None:
     """From `errors` that have the same points at all sites, and are in the order of time."""
     sites, _, points = errors.shape
     tried = ~np.isnan(errors)
@@ -224,10 +239,17 @@ def _learn(held_out: Moments, errors: np.ndarray, lowest: float) -> Calibration 
     mean = held_out.mean.reshape(sites, -1)
     height = np.mean(mean[seen]) - lowest
     origin = lowest - _ORIGIN_BELOW * height if height > 0 else -np.inf
-    by_level, usual, errors = _learn_by_level(errors, seen, np.where(seen, _level(mean, origin), 0))
+    by_level, usual, level_factor = _learn_by_level(errors, seen, np.where(seen, _level(mean, origin), 0))
+    errors /= level_factor
 
-    factors, errors = _learn_by_column(errors, seen, points)
-    shape, sd = _shape_of(errors, seen)
+    factors, column_factor = _learn_by_column(errors, seen, points)
+    errors /= column_factor
+
+    scale = np.sqrt(variance) * factor[:, None] * level_factor * column_factor
+    telling = seen if every_error else _with_a_scale(scale, seen)
+    if not errors[telling].std():
+        return None
+    shape, sd = _shape_of(errors, telling)
     found = kept * (sd * factors) ** 2
 
     untried = ~seen.reshape(-1, points).any(axis=0)
@@ -235,12 +257,12 @@ def _learn(held_out: Moments, errors: np.ndarray, lowest: float) -> Calibration 
     tables = promised, found, usual.reshape(-1, points)
     return Calibration(by_place, by_level, shape, held_out.steps, held_out.points.ravel(), *tables, origin)
 
-# %% ../../nbs/source/07_distributions/406_calibration.ipynb #cc245c8a
+# %% ../../nbs/source/07_distributions/406_calibration.ipynb #724d11f4
 FEWEST_SITES = 5
 _ROUNDING = 1e-10  # errors below this share of the values are no errors
 
 
-def _calibrate(held_out: Moments, values: np.ndarray, lowest: float) -> Calibration | None:
+def _calibrate(held_out: Moments, values: np.ndarray, lowest: float, every_error: bool) -> Calibration | None:
     errors = np.where(held_out.variance > 0, values - held_out.mean, np.nan)
     sites = np.flatnonzero(~np.isnan(errors).all(axis=(1, 2)))
     if len(sites) < FEWEST_SITES or np.nanmax(np.abs(errors)) <= _ROUNDING * np.nanmax(np.abs(values)):
@@ -252,7 +274,7 @@ def _calibrate(held_out: Moments, values: np.ndarray, lowest: float) -> Calibrat
     errors, mean, variance = (cube[:, times] for cube in cubes)
     ordered = Moments(mean, variance, held_out.positions, points[None, None], steps=held_out.steps[times])
 
-    calibration = _learn(ordered, errors, lowest)
+    calibration = _learn(ordered, errors, lowest, every_error)
     if calibration is None or not (values <= lowest).any():
         return calibration
     heights = _heights(held_out.mean, calibration.scale(held_out), lowest)

@@ -6,12 +6,12 @@
 __all__ = ['Z_REACH', 'Z_INFINITE', 'KNOTS', 'Bounds', 'NO_BOUNDS', 'Summary', 'MOMENTS', 'WITH_BAND', 'normal_nodes', 'Shape',
            'Distribution', 'within_bounds', 'Marginals', 'attributes']
 
-# %% ../../nbs/source/07_distributions/400_marginals.ipynb #5377f3b5
+# %% ../../nbs/source/07_distributions/400_marginals.ipynb #590a9975
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from operator import attrgetter
-from typing import Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from scipy.special import ndtr
@@ -178,14 +178,18 @@ def within_bounds(chance: np.ndarray, threshold: np.ndarray | float, bounds: Bou
     low, high = bounds
     return np.maximum(chance, threshold < low) * (threshold < high)
 
-# %% ../../nbs/source/07_distributions/400_marginals.ipynb #b711cb5c
+# %% ../../nbs/source/07_distributions/400_marginals.ipynb #5d4e3e05
 class Marginals(Protocol):
     """What can be asked of a predictive distribution, beside its `prediction`, `sd`, `lower` and `upper`."""
 
-    def at(self, z: float) -> np.ndarray:
+    @property
+    def bounds(self) -> Bounds:
+        """The lowest and the highest value."""
+
+    def at(self, z: Any) -> np.ndarray:
         """The quantile at Φ(z)."""
 
-    def above(self, threshold: float) -> np.ndarray:
+    def above(self, threshold: Any) -> np.ndarray:
         """The probability of a value greater than the `threshold`."""
 
 

@@ -150,7 +150,7 @@ def _finished(fit: SpaceTimeProcess) -> SpaceTimeProcess:
         raise KeyboardInterrupt
     return fit
 
-# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #f45cccde
+# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #ed42fbbd
 @aliases(correlation="covariance")
 @dataclass(eq=False, repr=False)
 class FHDGM(Predictor[SpaceTimeProcess]):
@@ -192,6 +192,9 @@ class FHDGM(Predictor[SpaceTimeProcess]):
     calibrate : bool, optional
         Whether the errors at held-out sites correct the width and the shape of the bands. By default they do,
         unless `max_iter=0`. False gives the textbook's normal errors.
+    distribution : {"auto", "clipped"}
+        With "auto", calibration gives data such as rain a mass at their bound, and keeps `prediction` the mean of the
+        draws. With "clipped", it always adds an error to the prediction and cuts that at the bounds.
     bounds : "auto", None or (lowest, highest)
         Limits for the values, such as `(0, None)`. With "auto", a calibrated model keeps amounts above zero.
     progress : bool
@@ -228,6 +231,7 @@ class FHDGM(Predictor[SpaceTimeProcess]):
     accelerate: bool = True
     truncation: float | None = None
     calibrate: bool | None = None
+    distribution: str = "auto"
     bounds: Any = "auto"
     progress: bool = True
 
@@ -360,7 +364,8 @@ class FHDGM(Predictor[SpaceTimeProcess]):
 
         `method` is as in `test_covariates`.
         """
-        return summarise(self._fitted.estimate, *self._spreads(method))
+        summary = summarise(self._fitted.estimate, *self._spreads(method))
+        return replace(summary, table=self._naming_distribution(summary.table))
 
     def test_covariates(self, *, method: str = "jackknife") -> pd.DataFrame:
         """The test that a term's whole curve β(h) is zero: `chi2`, `df` and `pvalue` for each term.

@@ -29,7 +29,7 @@ def _observations(process: KrigedProcess, axis: Sampled) -> xr.DataArray:
     values[:, np.isin(as_numbers(table.argument.values).ravel(), axis.points)] = table.values
     return table.sites.label(np.exp(values) if process.log else values, table.argument).assign_attrs(table.attrs)
 
-# %% ../../nbs/source/11_kriging/487_gaps.ipynb #6e1df2c7
+# %% ../../nbs/source/11_kriging/487_gaps.ipynb #e8b5b4f8
 def _at_stations(process: KrigedProcess, predictive: Predictive, values: np.ndarray) -> dict[str, np.ndarray]:
     """The summary of each measurement, for the sites of the `process`, which have these `values`."""
     at = process.table.argument
@@ -39,8 +39,8 @@ def _at_stations(process: KrigedProcess, predictive: Predictive, values: np.ndar
         mean = np.where(np.isnan(mean), process.moments_at(process.sites, at).mean, mean)
     variance = np.nan_to_num(kriged.variance[:, 0], nan=np.nanmax(kriged.variance, initial=1e-100))
     records = Records(np.log(values) if process.log else values, mean[:, 0], kriged.positions, kriged.points.ravel())
-    moments, own_predictive = filled(records, variance, process.log, predictive.bounds) or (kriged, predictive)
-    return own_predictive.summarise(moments, WITH_BAND)
+    moments, own_predictive = filled(records, variance, process.log, predictive) or (kriged, predictive)
+    return own_predictive.summarise(moments, WITH_BAND, leave_out=True)
 
 # %% ../../nbs/source/11_kriging/487_gaps.ipynb #afd6cbe9
 def _labelled(obs: xr.DataArray, found: dict[str, np.ndarray]) -> xr.Dataset:

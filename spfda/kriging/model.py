@@ -135,7 +135,7 @@ def _summary(fit: KrigedProcess) -> pd.DataFrame:
     table = pd.DataFrame.from_dict(rows, orient="index")
     return table.assign(note=pd.Series({part.name: part.note for part in fit.parts})).fillna({"note": ""})
 
-# %% ../../nbs/source/11_kriging/488_kriging.ipynb #b1a86577
+# %% ../../nbs/source/11_kriging/488_kriging.ipynb #1157bd66
 @dataclass(kw_only=True, eq=False, repr=False)
 class Kriging(Predictor[KrigedProcess]):
     """Predict whole curves at new places, with their uncertainty.
@@ -171,6 +171,9 @@ class Kriging(Predictor[KrigedProcess]):
     lasting_offsets : bool, optional
         Whether what a station's record says of its level goes on shaping the map while it has a gap. By default it
         does, unless the covariance is given or `calibrate` is False.
+    distribution : {"auto", "clipped"}
+        With "auto", calibration gives data such as rain a mass at their bound, and keeps `prediction` the mean of the
+        draws. With "clipped", it always adds an error to the prediction and cuts that at the bounds.
     bounds : "auto", None or (lowest, highest)
         Limits for the values, such as `(0, None)`. With "auto", a calibrated model keeps amounts above zero.
     progress : bool
@@ -197,6 +200,7 @@ class Kriging(Predictor[KrigedProcess]):
     metric: str = "chordal"
     calibrate: bool | None = None
     lasting_offsets: bool | None = None
+    distribution: str = "auto"
     bounds: Any = "auto"
     progress: bool = True
 
@@ -227,7 +231,7 @@ class Kriging(Predictor[KrigedProcess]):
 
     def summary(self) -> pd.DataFrame:
         """The covariance of each part, with a note if its fit ended on a bound."""
-        return _summary(self._fitted)
+        return self._naming_distribution(_summary(self._fitted))
 
     @property
     def covariance_(self) -> Covariance:

@@ -39,7 +39,7 @@ from ..prediction.studies import fine_points, in_layout
 from ..solvers.all_sites import Kriged, Solver
 from ..solvers.neighbourhoods import Neighbourhood
 
-# %% ../../nbs/source/11_kriging/485_process.ipynb #574415b7
+# %% ../../nbs/source/11_kriging/485_process.ipynb #08a58df9
 def _moments(curves: KrigedCurves, positions: np.ndarray, t: np.ndarray, noise: bool, log: bool) -> Moments:
     return Moments(curves.mean(t)[:, None], curves.variance(t, noise)[:, None], positions, t[None, None], log)
 
@@ -50,7 +50,8 @@ def _with_integral(
     """A `summary` of the `curves` at the points of the `request`, and their `integrated_variance`."""
     wanted = request.points.ravel()
     integrated = curves.integrated_variance()
-    if "sd" not in summary or predictive.are_textbook:
+    has_other_scale = log and predictive.mass is not None  # whose sd says nothing about that of the logarithm
+    if "sd" not in summary or predictive.are_textbook or has_other_scale:
         found = predictive.summarise(_moments(curves, positions, wanted, request.noise, log), summary)
         return found | {"integrated_variance": integrated}
 

@@ -209,7 +209,7 @@ def _informed(joint: CokrigedProcess, targets: Located) -> CokrigedProcess:
         _require_room(stack)
     return replace(joint, stack=stack)
 
-# %% ../../nbs/source/12_multivariate/505_cokriging.ipynb #f326c8da
+# %% ../../nbs/source/12_multivariate/505_cokriging.ipynb #8ee09a45
 @dataclass(eq=False, repr=False)
 class Cokriging(Predictor[CokrigedProcess]):
     """Predict the curves of one variable from those of several, which may be measured at different sites.
@@ -240,6 +240,9 @@ class Cokriging(Predictor[CokrigedProcess]):
     calibrate : bool, optional
         Whether the errors at held-out sites correct the width and the shape of the bands. By default they do,
         unless the covariance is given. False gives the textbook's normal errors.
+    distribution : {"auto", "clipped"}
+        With "auto", calibration gives data such as rain a mass at their bound, and keeps `prediction` the mean of the
+        draws. With "clipped", it always adds an error to the prediction and cuts that at the bounds.
     bounds : "auto", None or (lowest, highest)
         Limits for the values, such as `(0, None)`. With "auto", a calibrated model keeps amounts above zero.
     progress : bool
@@ -263,6 +266,7 @@ class Cokriging(Predictor[CokrigedProcess]):
     neighbors: int | str | None = None
     metric: str = "chordal"
     calibrate: bool | None = None
+    distribution: str = "auto"
     bounds: Any = "auto"
     progress: bool = True
 
@@ -291,7 +295,7 @@ class Cokriging(Predictor[CokrigedProcess]):
         for name, matrix in matrices.groupby(level=0, sort=False):
             sizes = np.sqrt(matrix.to_numpy().diagonal()) + 1e-150
             table[name] = matrix.to_numpy()[0] / sizes / sizes[0]
-        return table
+        return self._naming_distribution(table)
 
     @property
     def covariance_(self) -> Coregionalization:

@@ -206,7 +206,7 @@ def _fit(settings: "DriftKriging", data: Variables) -> DriftProcess:
     exact = solver if len(sample) == sites else None
     return DriftProcess.of(residuals, response=table, covariates=covariates, inputs=inputs, trend=trend, solver=exact)
 
-# %% ../../nbs/source/12_multivariate/508_drift_kriging.ipynb #127d5f55
+# %% ../../nbs/source/12_multivariate/508_drift_kriging.ipynb #9e83767d
 @dataclass(eq=False, repr=False)
 class DriftKriging(Predictor[DriftProcess]):
     """Predict the curves of one variable by a smooth trend in position and covariates, plus kriged residuals.
@@ -240,6 +240,9 @@ class DriftKriging(Predictor[DriftProcess]):
     calibrate : bool, optional
         Whether the errors at held-out sites correct the width and the shape of the bands. By default they do,
         unless the covariance is given. False gives the textbook's normal errors.
+    distribution : {"auto", "clipped"}
+        With "auto", calibration gives data such as rain a mass at their bound, and keeps `prediction` the mean of the
+        draws. With "clipped", it always adds an error to the prediction and cuts that at the bounds.
     bounds : "auto", None or (lowest, highest)
         Limits for the values, such as `(0, None)`. With "auto", a calibrated model keeps amounts above zero.
     progress : bool
@@ -264,6 +267,7 @@ class DriftKriging(Predictor[DriftProcess]):
     neighbors: int | str | None = None
     metric: str = "chordal"
     calibrate: bool | None = None
+    distribution: str = "auto"
     bounds: Any = "auto"
     progress: bool = True
 
@@ -298,9 +302,8 @@ class DriftKriging(Predictor[DriftProcess]):
         """For each term, its degrees of freedom (0: switched off; 1: straight) and the spread of its effect."""
         trend = self._fitted.trend
         spread = [trend.effect(number, inputs).std() for number, inputs in enumerate(self._fitted.inputs)]
-        return pd.DataFrame(
-            {"edf": [trend.freedom[s].sum() for s in trend.spans], "sd of effect": spread}, self._fitted.term_names
-        )
+        columns = {"edf": [trend.freedom[s].sum() for s in trend.spans], "sd of effect": spread}
+        return self._naming_distribution(pd.DataFrame(columns, self._fitted.term_names))
 
     @property
     def covariance_(self) -> Covariance:

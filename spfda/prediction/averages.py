@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['WIDENING', 'mean_over', 'regional_mean', 'mean_along_curve', 'with_band']
 
-# %% ../../nbs/source/08_prediction/424_averages.ipynb #3204a500
+# %% ../../nbs/source/08_prediction/424_averages.ipynb #615640bc
 from dataclasses import replace
 from typing import Any
 
@@ -15,7 +15,8 @@ import xarray as xr
 from ..core.observations import BAND_WIDTH, argument_of, as_numbers
 from ..core.places import Places
 from ..core.regions import Region, widths
-from ..distributions.marginals import MOMENTS, Distribution, Shape
+from ..distributions.censored import censored_with_moments
+from ..distributions.marginals import MOMENTS, Distribution, Marginals, Shape
 from ..distributions.predictive import Predictive
 from ..distributions.whole_curves import CurveErrors
 from .answers import band_at, called_simultaneous, first_listing, summarised
@@ -64,7 +65,7 @@ def mean_along_curve(mean: xr.Dataset, errors: CurveErrors) -> xr.Dataset:
     values = {"prediction": mean.prediction.values @ shares, "sd": errors.sd_of_sum(mean.sd.values * shares)}
     return mean.isel({argument.name: 0}, drop=True).copy(data=values)
 
-# %% ../../nbs/source/08_prediction/424_averages.ipynb #3b56065f
+# %% ../../nbs/source/08_prediction/424_averages.ipynb #79df0098
 WIDENING = 0.1  # of the band of a very large region: the square root of 1.2, less one
 
 
@@ -77,7 +78,11 @@ def with_band(
     if predictive.calibration is not None:
         shape = Shape(shape.values * (1 + WIDENING * (1 - reduction)))
     moments = mean.prediction.values, mean.sd.values
-    distribution = Distribution.with_moments(*moments, shape, process.log, predictive.bounds)
+    distribution: Marginals
+    if predictive.mass is None:
+        distribution = Distribution.with_moments(*moments, shape, process.log, predictive.bounds)
+    else:  # a mean of several gauges can be less than one gauge records
+        distribution = censored_with_moments(*moments, replace(predictive.mass.censoring, resolution=0.0))
     critical = error.along_curve.critical_value() if simultaneous else BAND_WIDTH
     ends = {name: (mean.sd.dims, of(distribution), process.describe(name)) for name, of in band_at(critical).items()}
     return called_simultaneous(mean.assign(ends)) if simultaneous else mean.assign(ends)

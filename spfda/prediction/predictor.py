@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['GROUPS', 'Conditioned', 'Predictor', 'predictive_of', 'with_predictive']
 
-# %% ../../nbs/source/08_prediction/426_predictor.ipynb #c5803f36
+# %% ../../nbs/source/08_prediction/426_predictor.ipynb #f98e8261
 from abc import ABC, abstractmethod
 from contextlib import suppress
 from copy import copy
@@ -15,10 +15,11 @@ from operator import methodcaller
 from typing import Any, Self, TypeVar
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from scipy.special import ndtri
 
-from ..core.errors import check_count, held_warnings
+from ..core.errors import check_choice, check_count, held_warnings, warn
 from ..core.estimator import Estimator, with_state
 from ..core.geometry import interleaved
 from ..core.observations import argument_of, as_numbers
@@ -26,10 +27,12 @@ from ..core.places import Located, Places
 from ..core.regions import Region
 from ..core.work import with_progress
 from ..distributed.lazy import Chunks, lazily
-from ..distributions.bounds import bounds_for, stated_bounds
-from ..distributions.calibration import FEWEST_SITES, Calibration
-from ..distributions.marginals import WITH_BAND, Bounds, Distribution, Summary
+from ..distributions.bounds import bounds_for, piled_bounds, stated_bounds
+from ..distributions.calibration import FEWEST_SITES
+from ..distributions.choice import FAILS, HeldOut, best_predictive, with_calibration
+from ..distributions.marginals import NO_BOUNDS, WITH_BAND, Bounds, Summary
 from ..distributions.moments import Moments
+from ..distributions.nearby import Readings
 from ..distributions.predictive import Predictive
 from .answers import drawn_values, labelled_draws, summarised, usual_summary, with_simultaneous_band
 from .averages import mean_along_curve, regional_mean, with_band
@@ -41,8 +44,8 @@ from .studies import Study, at_own_points, curves_and_observations, joined, work
 # %% ../../nbs/source/08_prediction/426_predictor.ipynb #0f8d2e31
 GROUPS = 5  # each leaves four fifths of the network, whose errors are only a little larger than the whole one's
 
-# %% ../../nbs/source/08_prediction/426_predictor.ipynb #47ed29f2
-def _distribution_of(hidden: xr.DataArray, process: Process, predictive: Predictive, request: Request) -> Distribution:
+# %% ../../nbs/source/08_prediction/426_predictor.ipynb #bfb16dd2
+def _distribution_of(hidden: xr.DataArray, process: Process, predictive: Predictive, request: Request) -> Any:
     """The distribution of each of the `hidden` observations, which the `request` asks for."""
     distribution = predictive.distribution(process.moments(request))
     if request.is_ragged or "obs" not in hidden.dims:
@@ -55,13 +58,23 @@ def _distribution_of(hidden: xr.DataArray, process: Process, predictive: Predict
     return replace(distribution, **moved)
 
 
+def _readings(obs: xr.DataArray, process: Process, trials: Moments) -> Readings:
+    """The observations `obs`, at the times and the points that the `trials` at some of their sites have."""
+    values = obs.values.reshape(len(obs), *trials.mean.shape[1:])
+    points = trials.points
+    if len(points) > 1:
+        points = as_numbers(argument_of(obs).broadcast_like(obs).transpose(*obs.dims).values).reshape(values.shape)
+    layout = replace(trials, positions=process.space.locate(Places.of(obs)), points=points)
+    return Readings.of(layout, values)
+
+
 def _checked_levels(levels: Any) -> np.ndarray:
     wanted = np.asarray(levels)
     if wanted.dtype.kind != "f" or wanted.ndim > 1 or not wanted.size or not ((wanted > 0) & (wanted < 1)).all():
         raise ValueError(f"The levels of quantiles lie between 0 and 1, as in [0.05, 0.5, 0.95], not {levels!r}.")
     return wanted
 
-# %% ../../nbs/source/08_prediction/426_predictor.ipynb #93cb83dd
+# %% ../../nbs/source/08_prediction/426_predictor.ipynb #731fd5fd
 Conditioned = TypeVar("Conditioned", bound=Process)
 
 
@@ -70,6 +83,7 @@ class Predictor(Estimator[Conditioned], ABC):
 
     # A model may make these its own settings.
     calibrate: bool | None = None
+    distribution: str = "auto"
     bounds: Any = "auto"
     progress: bool = True
 
@@ -257,7 +271,13 @@ class Predictor(Estimator[Conditioned], ABC):
     def _check(self) -> None:
         if not isinstance(self.calibrate, bool | np.bool_ | None):
             raise ValueError(f"calibrate must be True, False or None, not {self.calibrate!r}.")
+        check_choice("distribution", self.distribution, ["auto", "clipped"])
         stated_bounds(self.bounds)
+
+    def _naming_distribution(self, table: pd.DataFrame) -> pd.DataFrame:
+        """A `table` of estimates, which says in its corner if a mass at a bound was chosen."""
+        mass = self._predictive.mass
+        return table if mass is None else table.rename_axis(columns=mass.in_words())
 
     @property
     def _fits_covariance(self) -> bool:
@@ -298,11 +318,12 @@ class Predictor(Estimator[Conditioned], ABC):
         with held_warnings():  # they would be about a thinner network than the user's
             by_formula = None if self._must_refit else process.trials(obs, among, self.progress)
             rows, trials = by_formula or self._refitted(data, obs)
-        values = obs.values[rows].reshape(trials.mean.shape)
-        if process.log:
-            values = np.log(np.where(values > 0, values, np.nan))
-        lowest = -np.inf if process.log else predictive.bounds[0]
-        return replace(predictive, calibration=Calibration.of(predictive.centred(trials), values, lowest))
+        held_out = HeldOut(trials, obs.values[rows].reshape(trials.mean.shape))
+        if self.distribution == "clipped":
+            return with_calibration(held_out, predictive.bounds, clipped=True)
+        guess = stated_bounds(self.bounds) is None and not process.log
+        piles = piled_bounds(obs[among]) if guess else NO_BOUNDS
+        return best_predictive(held_out, predictive.bounds, lambda: _readings(obs[among], process, trials), piles)
 
     def _refitted(self, data: Any, obs: xr.DataArray) -> Trials:
         """Each site's measurements, from a new fit without its group."""
@@ -359,10 +380,17 @@ class Predictor(Estimator[Conditioned], ABC):
         bounds_for(self.bounds, obs, guess=False)  # to warn once, and not for each group
         groups = interleaved(moments.positions, GROUPS)
         pieces = []
+        failures = []
         for group in with_progress(groups, "Calibrating", self.progress):
-            with held_warnings():
+            with held_warnings() as held:
                 predictive = self._learn_predictive(study.data, obs, np.delete(np.arange(len(obs)), group))
-            pieces.append(judged(predictive.distribution(moments.only(group)), obs[group]))
+            failures += [message for message in held if FAILS in message]
+            if predictive.mass is not None:  # it is learnt without the group, but each site has all its neighbours
+                mass = replace(predictive.mass, readings=_readings(obs, process, moments))
+                predictive = replace(predictive, mass=mass)
+            pieces.append(judged(predictive.distribution(moments.only(group), leave_out=True), obs[group]))
+        if failures:
+            warn(failures[0])
         return joined(pieces).isel(site=np.argsort(np.concatenate(groups)))
 
 # %% ../../nbs/source/08_prediction/426_predictor.ipynb #8b4d8a7e

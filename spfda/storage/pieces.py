@@ -8,7 +8,7 @@ __all__ = ['numbered', 'in_order', 'table_tree', 'table_from', 'covariance_tree'
            'surface_tree', 'surface_from', 'network_tree', 'network_from', 'variogram_tree', 'variogram_from',
            'bands_tree', 'bands_from']
 
-# %% ../../nbs/source/16_storage/902_pieces.ipynb #ee37a505
+# %% ../../nbs/source/16_storage/902_pieces.ipynb #2094f11e
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -27,7 +27,10 @@ from ..dependence.pairs import Network
 from ..dependence.variograms import Variogram, source_of
 from ..distributions.calibration import HEIGHTS, Calibration
 from ..distributions.error_scales import ByLevel, ByPlace
-from ..distributions.marginals import KNOTS, Shape
+from ..distributions.censored import Censoring
+from ..distributions.marginals import KNOTS, Bounds, Shape
+from ..distributions.mass import LOCATION_TERMS, SCALE_TERMS, MassModel
+from ..distributions.nearby import Readings
 from ..distributions.predictive import Predictive
 from ..multivariate.coregionalization import Coregionalization
 from .groups import Tree
@@ -291,19 +294,57 @@ def _calibration_from(tree: Tree) -> Calibration:
         dry=tree["on_lower_bound"].values if "on_lower_bound" in tree else None,
     )
 
-# %% ../../nbs/source/16_storage/902_pieces.ipynb #afc58fe2
+# %% ../../nbs/source/16_storage/902_pieces.ipynb #1b1532e0
+def _mass_tree(mass: MassModel) -> Tree:
+    censoring = mass.censoring
+    readings = mass.readings
+    regression = {
+        "location": ("location_term", mass.location),
+        "log_scale": ("scale_term", mass.scale),
+        "promised": ("point", mass.promised),
+        "remoteness": ("end", np.array(mass.remoteness)),
+    }
+    terms = {"location_term": list(LOCATION_TERMS), "scale_term": list(SCALE_TERMS), "point": mass.points}
+    stations = {
+        "position": (("site", "axis"), readings.positions),
+        "value": (("site", "step", "point"), readings.values),
+    }
+    return {
+        "from_above": censoring.from_above,
+        "power": censoring.power,
+        "unit": censoring.unit,
+        "resolution": censoring.resolution,
+        "regression": xr.Dataset(regression, terms),
+        "readings": xr.Dataset(stations, {"step": readings.steps, "point": readings.points}),
+    }
+
+
+def _mass_from(tree: Tree, bounds: Bounds) -> MassModel:
+    censoring = Censoring(bounds, tree["from_above"], tree["power"], tree["unit"], tree["resolution"])
+    readings = Readings(*(tree["readings"][name].values for name in ("position", "step", "point", "value")))
+    saved = {name: each.values for name, each in tree["regression"].variables.items()}
+    least, greatest = saved["remoteness"]
+    return MassModel(
+        censoring, readings, saved["point"], saved["promised"], (least, greatest), saved["location"], saved["log_scale"]
+    )
+
+# %% ../../nbs/source/16_storage/902_pieces.ipynb #48b73c4b
 def bands_tree(predictive: Predictive) -> Tree:
-    """The `lowest` and the `highest` value, and the `calibration` if there is one."""
+    """The `lowest` and the `highest` value, and whatever held-out sites have taught."""
     lowest, highest = predictive.bounds
     tree: Tree = {"lowest": lowest, "highest": highest}
     if predictive.calibration is not None:
         tree["calibration"] = _calibration_tree(predictive.calibration)
+    if predictive.mass is not None:
+        tree["mass"] = _mass_tree(predictive.mass)
+    if predictive.true_mean:
+        tree["true_mean"] = True
     return tree
 
 
 def bands_from(tree: Tree) -> Predictive:
     """The reverse of `bands_tree`."""
     bounds = (tree["lowest"], tree["highest"])
-    if "calibration" not in tree:
-        return Predictive(bounds)
-    return Predictive(bounds, _calibration_from(tree["calibration"]))
+    calibration = _calibration_from(tree["calibration"]) if "calibration" in tree else None
+    mass = _mass_from(tree["mass"], bounds) if "mass" in tree else None
+    return Predictive(bounds, calibration, mass, bool(tree.get("true_mean")))
