@@ -4,8 +4,8 @@ BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 NBDEV_TEST := MPLBACKEND=agg OMP_NUM_THREADS=1 TQDM_DISABLE=1 $(BIN)/python site_tools/try_pages.py
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
-# The pages that make test leaves to make test-sweeps, as a regular expression. This one starts a cluster.
-SLOW_PAGES := large_jobs
+# The pages that take tens of seconds, as a regular expression. make test leaves them to make test-sweeps.
+SLOW_PAGES := large_jobs|[0-9]+_drift_kriging|[0-9]+_bernstein
 BENCHMARKS ?= studies kriging_accuracy bands bands_simulated screening filling kriging_speed \
   large_networks multivariate_accuracy cokriging_speed \
   fhdgm_coverage fhdgm_covariates fhdgm_rivals fhdgm_speed bernstein_calibration bernstein_pm10 \
