@@ -246,10 +246,12 @@ website:
               - source/13_fhdgm/606_estimates.ipynb
               - source/13_fhdgm/607_requests.ipynb
               - source/13_fhdgm/608_dynamic_kriging.ipynb
+              - source/13_fhdgm/609_joint_errors.ipynb
               - source/13_fhdgm/610_jackknife.ipynb
               - source/13_fhdgm/611_intervals.ipynb
               - source/13_fhdgm/612_choosing.ipynb
               - source/13_fhdgm/613_fitted.ipynb
+              - source/13_fhdgm/614_reports.ipynb
               - source/13_fhdgm/620_fhdgm.ipynb
           - section: The Bayesian model
             contents:

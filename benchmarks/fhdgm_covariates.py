@@ -16,6 +16,7 @@ from timing import monte_carlo
 import spfda as sf
 from spfda.core.estimator import state_of
 from spfda.fhdgm.intervals import covariate_tests
+from spfda.fhdgm.reports import term_uncertainties
 
 KINDS = {"by site": ["site"], "by day": ["time"], "by hour": ["time", "hour"]}
 EFFECTS = [0.02, 0.05, 0.1, 0.2]  # of one sd of the covariate, as shares of the mean ozone
@@ -41,7 +42,7 @@ def rejections(obs, settings, seed):
     flat = np.linalg.lstsq(fit.structure.beta(hours), np.full(len(hours), float(obs.mean())))[0]
     for effect in EFFECTS:  # adding it to the data would add it to β, and leave the residuals as they are
         tables.append(
-            covariate_tests(replace(fit, beta=fit.beta + effect * flat), state.term_spreads("jackknife", False))
+            covariate_tests(replace(fit, beta=fit.beta + effect * flat), term_uncertainties(state, "jackknife", False))
         )
     return [table.pvalue[list(KINDS)] <= 0.05 for table in tables]
 

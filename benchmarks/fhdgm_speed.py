@@ -91,7 +91,7 @@ def radiosonde_rows():
     model = radiosonde_model(max_iter=0).fit(sf.datasets.radiosondes())
     fit = state_of(model).estimate
     problem = Problem.of(fit.record.profiles, fit.structure, fit.groups)
-    seconds, _ = best_of(3, lambda: Iterate(problem, problem.start).climb)
+    seconds, _ = best_of(3, lambda: Iterate(problem, problem.start).step_and_gradient)
     yield "Radiosondes: one EM iteration on 109 sites, unpartitioned", seconds, one_pass(model, 2), 1 / 6
 
 

@@ -118,7 +118,7 @@ def test_a_network_large_enough_for_panels_and_threads():
         return model(start=as_truth(vector), max_iter=0).fit(read(rows)).loglik_
 
     fit, step = state_of(fitted).estimate, 1e-4 * np.random.default_rng(0).normal(size=11)
-    gradient = Iterate(Problem.of(fit.record.profiles, fit.structure, fit.groups), fit.parameters).climb[1]
+    gradient = Iterate(Problem.of(fit.record.profiles, fit.structure, fit.groups), fit.parameters).step_and_gradient[1]
     assert 2 * gradient @ step == pytest.approx(
         loglik(as_vector(TRUTH) + step) - loglik(as_vector(TRUTH) - step), rel=1e-4
     )

@@ -170,7 +170,7 @@ def _largest_change(old: Iterate, new: Iterate, rough: np.ndarray) -> float:
     after = _all_values(new, rough)
     return float(np.max(np.abs(after - before) / np.maximum(np.abs(after), np.finfo(float).tiny)))
 
-# %% ../../nbs/source/13_fhdgm/606_estimates.ipynb #85442ce9
+# %% ../../nbs/source/13_fhdgm/606_estimates.ipynb #edbea563
 _NEGLIGIBLE_GAIN = 0.01  # in log-likelihood, where 2 is significant
 
 
@@ -191,7 +191,7 @@ def _run(
         return current, trace, "interrupted"
     if len(trace) > stopping.max_iter:
         return current, trace, "max_iter"
-    em_step, gradient = current.climb
+    em_step, gradient = current.step_and_gradient
     return current, trace, "tol" if em_step @ gradient < _NEGLIGIBLE_GAIN else "stalled"
 
 # %% ../../nbs/source/13_fhdgm/606_estimates.ipynb #dabaa046

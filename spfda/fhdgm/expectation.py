@@ -77,7 +77,7 @@ def _outer_products(rows: np.ndarray) -> np.ndarray:
     """The outer product of each row with itself, flattened into a row again."""
     return (rows[:, :, None] * rows[:, None]).reshape(len(rows), -1)
 
-# %% ../../nbs/source/13_fhdgm/603_expectation.ipynb #4d205b77
+# %% ../../nbs/source/13_fhdgm/603_expectation.ipynb #8a814d4b
 _JITTER = 1e-10  # above the rounding error of a correlation matrix of thousands of nodes
 
 
@@ -120,14 +120,6 @@ class Panel:
         """The correlation matrix R of the nodes, for each of the `ranges`."""
         correlations = self.structure.family.correlation(self.distance / ranges[:, None, None])
         return correlations + _JITTER * np.eye(len(self.nodes))
-
-    def project(self, matrix: Any, table: np.ndarray) -> np.ndarray:
-        """`project` for this panel."""
-        return project(self, matrix, table)
-
-    def chain(self, parameters: Parameters) -> tuple[StatePrecision, float]:
-        """`state_precision` for this panel."""
-        return state_precision(self, parameters)
 
 # %% ../../nbs/source/13_fhdgm/603_expectation.ipynb #fa049f74
 def data_blocks(panel: Panel, weights: np.ndarray) -> np.ndarray:

@@ -259,7 +259,7 @@ def _projected(gradient: np.ndarray, vector: np.ndarray, problem: Problem) -> np
     above = (vector >= problem.upper - _ON_BOUND) & (gradient > 0)
     return np.where(below | above, 0, gradient)
 
-# %% ../../nbs/source/13_fhdgm/604_maximisation.ipynb #bf365b5c
+# %% ../../nbs/source/13_fhdgm/604_maximisation.ipynb #db6a9b83
 class Iterate:
     """The likelihood at `parameters`, with the best correction `beta` to the rough β, or with none if `hold_beta`."""
 
@@ -276,7 +276,7 @@ class Iterate:
         self.loglik = -float(count * np.log(2 * np.pi) + np.sum(log_determinants) + squares) / 2
 
     @cached_property
-    def climb(self) -> tuple[np.ndarray, np.ndarray]:
+    def step_and_gradient(self) -> tuple[np.ndarray, np.ndarray]:
         """The EM step and the gradient, on the optimiser's scale."""
         now = self.parameters
         with serial_blas():
@@ -290,12 +290,12 @@ class Iterate:
         vector = np.clip(self.parameters.vector + step, self.problem.lower, self.problem.upper)
         return Iterate(self.problem, Parameters.from_vector(vector, len(self.parameters.g)))
 
-# %% ../../nbs/source/13_fhdgm/604_maximisation.ipynb #b986e2d4
+# %% ../../nbs/source/13_fhdgm/604_maximisation.ipynb #9a8f24e8
 def _learn(correction: np.ndarray, old: Iterate, new: Iterate) -> np.ndarray:
     """S, updated so that it would have predicted the move from `old` to `new`."""
     move = new.parameters.vector - old.parameters.vector
-    old_step, old_gradient = old.climb
-    new_step, new_gradient = new.climb
+    old_step, old_gradient = old.step_and_gradient
+    new_step, new_gradient = new.step_and_gradient
     fall = old_gradient - new_gradient
     curvature = fall @ move
     if curvature <= 0:
@@ -319,7 +319,7 @@ def _line_search(current: Iterate, step: np.ndarray) -> Iterate | None:
                 return candidate
     return None
 
-# %% ../../nbs/source/13_fhdgm/604_maximisation.ipynb #a8cb998c
+# %% ../../nbs/source/13_fhdgm/604_maximisation.ipynb #c7f9cf09
 _NEAR_THE_TOP = 0.3  # while EM steps are longer than this, the curvature changes too fast to be worth learning
 
 
@@ -328,7 +328,7 @@ def climb(current: Iterate, accelerate: bool) -> Iterator[Iterate]:
     size = len(current.parameters.vector)
     correction = np.zeros((size, size))
     while True:
-        em_step, gradient = current.climb
+        em_step, gradient = current.step_and_gradient
         step = em_step + correction @ gradient
         new = None
         if correction.any() and step @ gradient > 0:

@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['FHDGM']
 
-# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #43a70063
-from collections.abc import Callable, Mapping, Sequence
+# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #511ad417
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
@@ -17,10 +17,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..core.errors import check_choice, check_count, check_positive, warn
+from ..core.errors import check_choice, check_count, check_positive
 from ..core.estimator import aliases, with_state
 from ..core.geometry import check_metric
-from ..core.observations import BAND_WIDTH, argument_of, like_argument, squared_units, without_empty_sites
+from ..core.observations import argument_of, like_argument, without_empty_sites
 from ..core.places import Located
 from ..curves.bases import Basis, Bernstein, BSpline
 from ..curves.expansion import Curves, common_points, measured
@@ -28,19 +28,24 @@ from ..dependence.fitting import candidates, naming_a_wild_value
 from ..distributed.cluster import batch_on, check_client
 from ..distributed.lazy import Chunks
 from ..distributions.predictive import Predictive
-from .choosing import chosen_beta, chosen_harmonics, chosen_latent, chosen_noise
-from spfda.fhdgm.dynamic_kriging import (
-    DynamicKriging,
-    noise_variance,
-    profile_covariances,
-)
-from .estimates import Stopping, check_memory, estimate
+from .choosing import USUAL_SIZE, chosen_beta, chosen_harmonics, chosen_latent, chosen_noise
+from .dynamic_kriging import DynamicKriging
+from .estimates import Estimate, Stopping, check_memory, estimate
 from .expectation import Structure
 from .fitted import SpaceTimeProcess, laid_out_as
 from .intervals import EstimateSummary, covariate_tests, parameter_curves, summarise
-from .jackknife import Spread
+from .jackknife import Uncertainty
 from .partitions import partition_sites
 from .profiles import SEASONAL, Record, seasonal_terms, seasonal_wave, with_response
+from spfda.fhdgm.reports import (
+    labelled_covariance,
+    labelled_parameters,
+    other_uncertainties,
+    plot_parameter_curves,
+    plotted_points,
+    term_uncertainties,
+    with_gaps_filled,
+)
 from .requests import profile_request
 from ..prediction.answers import usual_summary
 from ..prediction.predictor import Predictor, with_predictive
@@ -50,50 +55,84 @@ from ..prediction.studies import Study
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #5e91866f
-def _chooses(settings: "FHDGM") -> bool:
-    """Whether the data decide what the settings leave open. Whoever names a basis gets just what they name."""
+# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #bd7ea9b8
+def _is_auto(setting: Any) -> bool:
+    return isinstance(setting, str) and setting == "auto"
+
+
+def _check_settings(settings: "FHDGM") -> None:
+    check_choice("covariance (or correlation)", settings.covariance, ["exponential", "matern"])
+    check_positive("smoothness", settings.smoothness)
+    check_metric(settings.metric)
+    check_count("max_iter", settings.max_iter, minimum=0)
+    for name in ("tol", "tol_loglik", "tol_params", "truncation"):
+        check_positive(name, getattr(settings, name) or 0, or_zero=True)
+    check_count("harmonics", settings.harmonics or 0, minimum=0)
+    if settings.neighbors not in (None, "all"):
+        check_count('neighbors (or "all")', settings.neighbors)
+    for name in ("latent", "beta", "noise"):
+        basis = getattr(settings, name)
+        if not isinstance(basis, Basis | None) and not _is_auto(basis):
+            raise ValueError(f"{name} must be a basis such as Fourier(5) or BSpline(6), not {basis!r}.")
+
+# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #f40f8323
+def _covering(basis: Basis, obs: xr.DataArray) -> Basis:
+    """The `basis`, with a domain that holds the points of `obs`."""
+    argument = argument_of(obs)
+    if "obs" in obs.dims:
+        measured = obs.notnull()
+    elif basis.domain:
+        measured = obs.notnull().any(["site", "time"])
+    else:
+        return basis.covering(argument.values)
+    return basis.covering(argument.variable.set_dims(measured.sizes).values[measured.values])
+
+# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #c384c2f9
+def _names_no_basis(settings: "FHDGM") -> bool:
     return not any(isinstance(each, Basis) for each in (settings.latent, settings.beta, settings.noise))
 
 
+def _given_basis(settings: "FHDGM", name: str, default: Basis, obs: xr.DataArray) -> Basis | None:
+    """The basis that the setting of this `name` stands for; None if it is left to the data."""
+    setting = getattr(settings, name)
+    if _is_auto(setting) or _names_no_basis(settings):
+        return None
+    return _covering(default if setting is None else setting, obs)
+
+# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #90db7ad4
 def _structure(settings: "FHDGM", record: Record, terms: list[str], together: int, span: xr.DataArray) -> Structure:
-    """The three bases, with domains. One that is left open spans the whole axis of `span`, measured or not."""
-    points, profiles = argument_of(span).values, record.profiles
-    seen = span.notnull() if "obs" in span.dims else span.notnull().any(["site", "time"])
-    measured = argument_of(span).variable.set_dims(seen.sizes).values[seen.values]
+    """The three bases, which cover the points of `span`, for partitions of up to `together` sites."""
+    profiles = record.profiles
     (family,) = candidates(settings.covariance, profiles.space, settings.smoothness)
-
-    def basis(setting: Basis | str | None, usual: Basis, choose: Callable[[], Basis]) -> Basis:
-        if setting == "auto" or _chooses(settings):
-            return choose()
-        named = setting if isinstance(setting, Basis) else usual
-        return named.covering(measured if named.domain or "obs" in span.dims else points)
-
-    def domain() -> tuple[float, float] | None:
-        return BSpline(5).covering(measured if "obs" in span.dims else points).domain
-
-    latent = basis(settings.latent, BSpline(5), lambda: chosen_latent(profiles, terms, domain(), family, together))
+    latent = _given_basis(settings, "latent", BSpline(USUAL_SIZE), span)
+    if latent is None:
+        domain = _covering(BSpline(USUAL_SIZE), span).domain
+        latent = chosen_latent(profiles, terms, domain, family, together)
     constant = Bernstein(0, domain=latent.domain)
-    beta = basis(settings.beta, constant, lambda: chosen_beta(profiles, terms, latent, family)[0])
-    return Structure(
-        latent, beta, basis(settings.noise, constant, lambda: chosen_noise(profiles, latent.domain)), family
-    )
+    beta = _given_basis(settings, "beta", constant, span)
+    if beta is None:
+        beta, _ = chosen_beta(profiles, terms, latent, family)
+    noise = _given_basis(settings, "noise", constant, span)
+    if noise is None:
+        noise = chosen_noise(profiles, latent.domain)
+    return Structure(latent, beta, noise, family)
+
+# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #74a07dd4
+def _named_covariates(settings: "FHDGM") -> list[str]:
+    if isinstance(settings.covariates, str):
+        return [settings.covariates]
+    return list(settings.covariates or ())
 
 
-def _seasons(settings: "FHDGM", obs: xr.DataArray) -> list[str]:
+def _harmonics(settings: "FHDGM", obs: xr.DataArray) -> int:
+    """The number of annual harmonics in the mean."""
     if settings.harmonics is None:
-        return seasonal_terms(chosen_harmonics(obs) if settings.intercept and _chooses(settings) else 0)
+        return chosen_harmonics(obs) if settings.intercept and _names_no_basis(settings) else 0
     if settings.harmonics and ("time" not in obs.dims or obs.time.dtype.kind != "M"):
         raise ValueError("Annual harmonics need dates as times. Convert them, or give the waves as covariates.")
-    return seasonal_terms(settings.harmonics)
+    return settings.harmonics
 
-
-def _suits(start: Mapping[str, Any], structure: Structure, terms: int) -> bool:
-    """Whether starting values have the sizes that a `structure` needs."""
-    sizes = {"beta": terms * structure.beta.size, "log_noise": structure.noise.size}
-    return all(np.size(start[name]) in (1, sizes.get(name, structure.latent.size)) for name in start)
-
-
+# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #63a78bb3
 def _groups(partitions: Any, obs: xr.DataArray, data: xr.Dataset) -> list[np.ndarray]:
     """The sites of each partition, given a count or a label for each site."""
     if partitions is None:
@@ -111,46 +150,91 @@ def _groups(partitions: Any, obs: xr.DataArray, data: xr.Dataset) -> list[np.nda
         raise ValueError(f"partitions has no label for site {obs.site.values[codes < 0][0]!r}.")
     return [np.flatnonzero(codes == code) for code in range(codes.max() + 1)]
 
+# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #c610a91a
+_USUAL_NEIGHBORS = 15  # the targets of a partition pool theirs, so each is kriged from many more
 
+
+def _neighbors(setting: int | str | None, partitions: int) -> int | None:
+    """The number of nearest sites that each target uses; None for all."""
+    if setting is None and partitions > 1:
+        return _USUAL_NEIGHBORS
+    return None if isinstance(setting, str) else setting
+
+# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #e36afbea
+def _suits(start: Mapping[str, Any], structure: Structure, terms: int) -> bool:
+    """Whether starting values have the sizes that a `structure` with so many `terms` needs."""
+    sizes = {"beta": terms * structure.beta.size, "log_noise": structure.noise.size}
+    for name in start:
+        needed = sizes.get(name, structure.latent.size)
+        if np.size(start[name]) not in (1, needed):
+            return False
+    return True
+
+# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #f7def60f
 def _fit(
     settings: "FHDGM", data: xr.Dataset, response: str, start: Any, client: Any = None, span: xr.DataArray | None = None
 ) -> SpaceTimeProcess:
-    names = [settings.covariates] if isinstance(settings.covariates, str) else list(settings.covariates or ())
-    seasons = _seasons(settings, data[response])
-    data, names = data.assign_coords({name: seasonal_wave(name, data.time) for name in seasons}), names + seasons
+    """The process for these `data`. Its bases cover the points of `span`, which are by default the data's own."""
+    seasons = seasonal_terms(_harmonics(settings, data[response]))
+    table = data.assign_coords({name: seasonal_wave(name, data.time) for name in seasons})
+    names = _named_covariates(settings) + seasons
     terms = ["intercept", *names] if settings.intercept else names
-    record = Record.of(data, response, names, settings.intercept, settings.log, settings.standardize, settings.metric)
-    groups, start = _groups(settings.partitions, record.obs, data), {} if start is None else start
-    structure = _structure(settings, record, terms, max(map(len, groups)), record.obs if span is None else span)
-    if _chooses(settings) and not _suits(start, structure, len(terms)):  # they may be meant for five splines
-        return _fit(
-            copy(settings).set_params(latent=BSpline(5)), data.drop_vars(seasons), response, start, client, span
-        )
+    record = Record.of(table, response, names, settings.intercept, settings.log, settings.standardize, settings.metric)
+    groups = _groups(settings.partitions, record.obs, table)
+    largest = max(len(sites) for sites in groups)
+    structure = _structure(settings, record, terms, largest, record.obs if span is None else span)
+    if start is None:
+        start = {}
+    if _names_no_basis(settings) and not _suits(start, structure, len(terms)):
+        return _fit(copy(settings).set_params(latent=BSpline(USUAL_SIZE)), data, response, start, client, span)
+
     check_memory(record.profiles, structure, groups)
     stopping = Stopping(settings.max_iter, settings.tol, settings.tol_loglik, settings.tol_params)
-    fit = estimate(
-        record,
-        structure,
-        terms,
-        groups,
-        start,
-        stopping,
-        settings.accelerate,
-        settings.progress,
-        partial(batch_on, client),
-    )
-    neighbors = settings.neighbors or (15 if len(groups) > 1 else "all")
-    kriging = DynamicKriging(fit, None if isinstance(neighbors, str) else neighbors)
-    return SpaceTimeProcess(data[[response, *names]].copy(deep=True), names, kriging)
+    batch = partial(batch_on, client)
+    fit = estimate(record, structure, terms, groups, start, stopping, settings.accelerate, settings.progress, batch)
+    kriging = DynamicKriging(fit, _neighbors(settings.neighbors, len(groups)))
+    return SpaceTimeProcess(table[[response, *names]].copy(deep=True), names, kriging)
 
+# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #be587cbe
+def _resumed(
+    settings: "FHDGM", old: SpaceTimeProcess, data: xr.Dataset, response: str, client: Any
+) -> SpaceTimeProcess:
+    """The process after more rounds of EM, from where the `old` one stopped."""
+    if _names_no_basis(settings):
+        waves = [name for name in old.covariates if SEASONAL.fullmatch(name)]
+        settings = copy(settings).set_params(**settings.bases_, harmonics=len(waves) // 2)
+    start = labelled_parameters(old.estimate).drop_vars("beta")
+    process = _fit(settings, data, response, start, client)
+    process.estimate.trace[:0] = old.estimate.trace[:-1]
+    return process
 
+# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #99d25fb6
 def _finished(fit: SpaceTimeProcess) -> SpaceTimeProcess:
-    """`fit`. An interrupt that ended it is passed on, to end the cross-validation too."""
+    """`fit`, unless an interrupt ended it, which is then passed on."""
     if fit.estimate.stop_reason == "interrupted":
         raise KeyboardInterrupt
     return fit
 
-# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #ed42fbbd
+
+def _fit_to_rest(settings: "FHDGM", rest: xr.Dataset, whole: Any) -> SpaceTimeProcess:
+    """The process for the `rest` of the `whole` data."""
+    data, response = with_response(whole, settings.response)
+    if isinstance(settings.partitions, list | tuple | np.ndarray):
+        labels = np.asarray(settings.partitions)
+        settings = copy(settings)
+        settings.partitions = labels[np.flatnonzero(data.site.isin(rest.site))]
+    return _finished(_fit(settings, rest, response, settings.start, span=data[response]))
+
+# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #794cb95d
+def _in_words(fit: Estimate) -> str:
+    obs = fit.record.obs
+    return (
+        f"Fitted to {obs.name} at {obs.sizes['site']:,} sites × {obs.sizes['time']:,} times, in "
+        f"{len(fit.trace) - 1} rounds ({fit.stop_reason}). The log-likelihood is {fit.trace[-1]['loglik']:,.2f}. "
+        f"The hidden profiles use {fit.structure.latent!r}."
+    )
+
+# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #62e4ce6d
 @aliases(correlation="covariance")
 @dataclass(eq=False, repr=False)
 class FHDGM(Predictor[SpaceTimeProcess]):
@@ -178,7 +262,7 @@ class FHDGM(Predictor[SpaceTimeProcess]):
     partitions : int or labels by site, optional
         Fit this many parts of the network as if they were independent. About 50 sites in each is fast.
     neighbors : int or "all", optional
-        Krige from each target's nearest sites, in blocks. By default all, or 15 with partitions.
+        Krige from each target's nearest sites, pooled by partition. By default all, or 15 with partitions.
     start : dict or Dataset, optional
         Starting values for any of the names in `params_`. With `max_iter=0` they are the model.
     max_iter, tol : int, float
@@ -243,12 +327,12 @@ class FHDGM(Predictor[SpaceTimeProcess]):
         self._check()
         check_client(client)
         data, response = with_response(data, self.response)
-        earlier = self._fitted.estimate.trace[:-1] if resume else []
-        settings = copy(self).set_params(**self._choices) if resume and _chooses(self) else self
         with naming_a_wild_value(measured(data[response]), self.log):
-            fit = _fit(settings, data, response, self.params_.drop_vars("beta") if resume else self.start, client)
-        fit.estimate.trace[:0] = earlier
-        return self._keep_calibrated(fit, data)
+            if resume:
+                process = _resumed(self, self._fitted, data, response, client)
+            else:
+                process = _fit(self, data, response, self.start, client)
+        return self._keep_calibrated(process, data)
 
     def predict(
         self,
@@ -287,7 +371,8 @@ class FHDGM(Predictor[SpaceTimeProcess]):
         if latent_only:
             if simultaneous:
                 raise ValueError("A simultaneous band is for whole profiles. Leave out latent_only.")
-            model = with_predictive(with_state(self, replace(self._fitted, latent_only=True)), Predictive())
+            hidden = replace(self._fitted, latent_only=True)
+            model = with_predictive(with_state(self, hidden), Predictive())
         return Predictor.predict(
             model, targets, at=at, time=time, noise=noise, simultaneous=simultaneous, chunks=chunks
         )
@@ -299,50 +384,24 @@ class FHDGM(Predictor[SpaceTimeProcess]):
         record = self._fitted.estimate.record
         points = common_points(record.obs).values if at is None else at
         request = profile_request(self._prepared(targets), record, [], points, time)
-        values = profile_covariances(self._fitted.dynamic, request) + noise * np.diag(
-            noise_variance(self._fitted.estimate, request)[0, 0]
-        )
-        twin = xr.DataArray(
-            request.at.values, dims=f"{request.at.name}_2", name=f"{request.at.name}_2", attrs=request.at.attrs
-        )
-        units = (
-            {"units": squared_units(record.obs.attrs)}
-            if "units" in record.obs.attrs and not record.transform.log
-            else {}
-        )
-        return request.label(values * record.transform.scale[-1] ** 2, twin).rename("covariance").assign_attrs(units)
+        return labelled_covariance(self._fitted, replace(request, noise=noise))
 
     def fill_gaps(self) -> xr.Dataset:
         """The data as `prediction`, with each gap `filled`. `sd` is that of a measurement there, and zero elsewhere."""
         process = self._fitted
-        obs = process.data[process.obs.name]
         request = process.at_stations(process.data, noise=True, progress=self.progress)
-        field = self._summarised(process, request, usual_summary(process, self._predictive))
-        filled = obs.isnull() & field.prediction.notnull()
-        if left := int((obs.isnull() & argument_of(obs).notnull() & ~filled).sum()):
-            warn(f"{left} gaps stay empty, because a covariate is missing there too.")
-        arrays = {name: each.where(obs.isnull(), 0 if name == "sd" else obs) for name, each in field.items()}
-        return xr.Dataset({**arrays, "filled": filled.drop_attrs(deep=False)}).transpose(*field.prediction.dims)
+        predicted = self._summarised(process, request, usual_summary(process, self._predictive))
+        return with_gaps_filled(process.data[process.obs.name], predicted)
 
     @property
     def params_(self) -> xr.Dataset:
         """`beta` by term, `log_noise`, and `g`, `v` and `range` by latent function, on the scale of the model."""
-        fit, now = self._fitted.estimate, self._fitted.estimate.parameters
-        values = {name: ("latent_function", getattr(now, name)) for name in ("g", "v", "range")}
-        others = {"beta": (("term", "beta_function"), fit.beta), "log_noise": ("noise_function", now.log_noise)}
-        return xr.Dataset(others | values, {"term": fit.terms}).copy(deep=True)
+        return labelled_parameters(self._fitted.estimate)
 
     @property
     def bases_(self) -> dict[str, Basis]:
         """The `latent`, `beta` and `noise` bases that were used, with their domains."""
         return {name: getattr(self._fitted.estimate.structure, name) for name in ("latent", "beta", "noise")}
-
-    @property
-    def _choices(self) -> dict[str, Any]:
-        return {
-            **self.bases_,
-            "harmonics": sum(bool(SEASONAL.fullmatch(name)) for name in self._fitted.covariates) // 2,
-        }
 
     @property
     def loglik_(self) -> float:
@@ -364,71 +423,41 @@ class FHDGM(Predictor[SpaceTimeProcess]):
 
         `method` is as in `test_covariates`.
         """
-        summary = summarise(self._fitted.estimate, *self._spreads(method))
+        summary = summarise(self._fitted.estimate, *self._uncertainties(method))
         return replace(summary, table=self._naming_distribution(summary.table))
 
     def test_covariates(self, *, method: str = "jackknife") -> pd.DataFrame:
         """The test that a term's whole curve β(h) is zero: `chi2`, `df` and `pvalue` for each term.
 
-        `"jackknife"` leaves out stations and blocks of time, and allows for lasting site effects, correlated
+        `"jackknife"` leaves out stations and periods of time, and allows for lasting site effects, correlated
         residuals and partitions. `"wald"` is the test of Wang, Finazzi and Fassò, which takes the model to be true.
         """
-        return covariate_tests(self._fitted.estimate, self._fitted.term_spreads(method, self.progress))
+        return covariate_tests(self._fitted.estimate, term_uncertainties(self._fitted, method, self.progress))
 
     def parameter_curves(self, at: Any = None, *, method: str = "jackknife") -> xr.Dataset:
         """β(h) as `beta` and σ²(h) as `noise`, each with `_se` and a 95% band from `_lower` to `_upper`."""
         usual = common_points(self._fitted.obs)
         points = usual if at is None else like_argument(at, usual)
-        return parameter_curves(self._fitted.estimate, *self._spreads(method), points)
-
-    def _spreads(self, method: str) -> tuple[list[list[Spread]], list[Spread]]:
-        fit = self._fitted
-        return fit.term_spreads(method, self.progress), fit.other_spreads(method, self.truncation, self.progress)
+        return parameter_curves(self._fitted.estimate, *self._uncertainties(method), points)
 
     def plot(self, *, vertical: bool = False, method: str = "jackknife") -> "Figure":
         """Draw each β(h), and σ²(h), with 90, 95 and 99% bands."""
-        from spfda.pictures.panels import plot_estimates
+        curves = self.parameter_curves(plotted_points(self._fitted.obs), method=method)
+        return plot_parameter_curves(self._fitted.estimate, curves, vertical)
 
-        obs, transform = self._fitted.obs, self._fitted.estimate.record.transform
-        first, last = common_points(obs).values[[0, -1]]
-        curves = self.parameter_curves(np.unique(first + (last - first) * np.linspace(0, 1, 200)), method=method)
-        errors = (curves.beta_upper - curves.beta) / BAND_WIDTH  # so that the 95% band is that of Student's t
-        panels = {f"β: {term}": (curves.beta[k], errors[k], False) for k, term in enumerate(curves.term.values)}
-        units = "" if transform.log or transform.scale[-1] != 1 else squared_units(obs.attrs)
-        noise = (
-            xr.apply_ufunc(np.log, curves.noise, keep_attrs=True),
-            xr.apply_ufunc(np.log, curves.noise_upper / curves.noise) / BAND_WIDTH,
-            True,
-        )
-        return plot_estimates(panels | {"noise variance" + (units and f" ({units})"): noise}, vertical)
+    def _uncertainties(self, method: str) -> tuple[list[list[Uncertainty]], list[Uncertainty]]:
+        terms = term_uncertainties(self._fitted, method, self.progress)
+        return terms, other_uncertainties(self._fitted, method, self.truncation, self.progress)
+
+    # What `Predictor` asks of a model
 
     def _check(self) -> None:
         super()._check()
-        check_choice("covariance (or correlation)", self.covariance, ["exponential", "matern"])
-        check_positive("smoothness", self.smoothness)
-        check_metric(self.metric)
-        check_count("max_iter", self.max_iter, minimum=0)
-        for name in ("tol", "tol_loglik", "tol_params", "truncation"):
-            check_positive(name, getattr(self, name) or 0, or_zero=True)
-        check_count("harmonics", self.harmonics or 0, minimum=0)
-        if self.neighbors not in (None, "all"):
-            check_count('neighbors (or "all")', self.neighbors)
-        for name in ("latent", "beta", "noise"):
-            if not isinstance(basis := getattr(self, name), Basis | None) and not (
-                isinstance(basis, str) and basis == "auto"
-            ):
-                raise ValueError(
-                    f"{name} must be a basis such as Fourier(5) or BSpline(6), not {getattr(self, name)!r}."
-                )
+        _check_settings(self)
 
     def _report(self) -> tuple[str, pd.DataFrame]:
-        sizes = self._fitted.obs.sizes
-        sentence = (
-            f"Fitted to {self._fitted.obs.name} at {sizes['site']:,} sites × {sizes['time']:,} times, in "
-            f"{len(self.trace_) - 1} rounds ({self.stop_reason_}). The log-likelihood is {self.loglik_:,.2f}. "
-            f"The hidden profiles use {self.bases_['latent']!r}. {self._predictive.in_words()}"
-        )
-        return sentence, self.params_[["g", "v", "range"]].to_dataframe()
+        sentences = f"{_in_words(self._fitted.estimate)} {self._predictive.in_words()}"
+        return sentences, self.params_[["g", "v", "range"]].to_dataframe()
 
     def _scored(self, data: Any) -> tuple[xr.Dataset, xr.DataArray]:
         table, response = with_response(data, self.response)
@@ -446,11 +475,7 @@ class FHDGM(Predictor[SpaceTimeProcess]):
         return self.max_iter > 0
 
     def _condition_on_rest(self, rest: xr.Dataset, study: Study) -> SpaceTimeProcess:
-        data, response = with_response(study.data, self.response)
-        settings = copy(self)
-        if isinstance(self.partitions, list | tuple | np.ndarray):
-            settings.partitions = np.asarray(self.partitions)[np.flatnonzero(data.site.isin(rest.site))]
-        return _finished(_fit(settings, rest, response, self.start, span=data[response]))
+        return _fit_to_rest(self, rest, study.data)
 
     def _hidden(self, process: SpaceTimeProcess, study: Study, fold: np.ndarray) -> Request:
         data, _ = with_response(study.data, self.response)

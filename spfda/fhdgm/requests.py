@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['wanted_axis', 'profile_request']
 
-# %% ../../nbs/source/13_fhdgm/607_requests.ipynb #81633e6f
-from collections.abc import Sequence
+# %% ../../nbs/source/13_fhdgm/607_requests.ipynb #c4075b12
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -32,8 +32,17 @@ def wanted_axis(asked: Any, targets: xr.Dataset, usual: xr.DataArray) -> xr.Data
             asked = own.values
     return like_argument(usual.values if asked is None else asked, usual)
 
-# %% ../../nbs/source/13_fhdgm/607_requests.ipynb #fa96aa86
+# %% ../../nbs/source/13_fhdgm/607_requests.ipynb #d9672912
+def _refuse_long_table(targets: xr.Dataset, argument: Hashable) -> None:
+    for name in ("time", argument):
+        if name in targets.variables and targets[name].dims == ("site",):
+            raise ValueError(
+                f"The targets have a column for time or {argument!r}. Pass such a table through read first."
+            )
+
+# %% ../../nbs/source/13_fhdgm/607_requests.ipynb #4003b056
 def _at_times(variable: xr.DataArray, time: xr.DataArray) -> xr.DataArray:
+    """The `variable` at exactly these times."""
     if "time" not in variable.dims:
         return variable
     rows = pd.Index(variable.time.values).get_indexer(time.values)
@@ -43,22 +52,27 @@ def _at_times(variable: xr.DataArray, time: xr.DataArray) -> xr.DataArray:
         )
     return variable.isel(time=rows)
 
-
+# %% ../../nbs/source/13_fhdgm/607_requests.ipynb #23dee188
 def _at_points(variable: xr.DataArray, at: xr.DataArray) -> xr.DataArray:
+    """The `variable` at these points of the argument."""
     if "obs" in variable.dims and "obs" not in at.dims:
         raise ValueError(f"{variable.name!r} is given at each profile's own points. Leave out at= to predict there.")
     if at.name not in variable.dims:
         return variable
     variable = variable.sortby(at.name)
-    known, wanted = as_numbers(variable[at.name].values), as_numbers(at.values)
+    known = as_numbers(variable[at.name].values)
+    wanted = as_numbers(at.values)
     if wanted.min() < known[0] or wanted.max() > known[-1]:
         raise ValueError(f"{variable.name!r} is not given over the whole of at=. Extend it, or ask within its span.")
     position = np.interp(wanted, known, np.arange(len(known)))
-    left, right = (variable.variable.isel({at.name: end(position).astype(int)}) for end in (np.floor, np.ceil))
-    return xr.DataArray(left + (right - left) * xr.Variable(at.name, position % 1), name=variable.name)
+    left = variable.variable.isel({at.name: np.floor(position).astype(int)})
+    right = variable.variable.isel({at.name: np.ceil(position).astype(int)})
+    fraction = xr.Variable(at.name, position % 1)
+    return xr.DataArray(left + (right - left) * fraction, name=variable.name)
 
-# %% ../../nbs/source/13_fhdgm/607_requests.ipynb #b3ce47e9
+# %% ../../nbs/source/13_fhdgm/607_requests.ipynb #2ef5cc63
 def _covariate(name: str, data: xr.Dataset, times: xr.DataArray, points: xr.DataArray) -> xr.DataArray:
+    """The covariate of this `name` at the `times` and `points`."""
     if name == "time":  # a trend in time
         return times.astype(float)
     if name == points.name:  # or along the profile
@@ -70,16 +84,22 @@ def _covariate(name: str, data: xr.Dataset, times: xr.DataArray, points: xr.Data
     return _at_points(_at_times(data[name].astype(float), times), points)
 
 
+def _refuse_gaps(name: str, covariate: np.ndarray, h: np.ndarray, places: Places) -> None:
+    missing = ~np.isfinite(covariate) & ~np.isnan(h)
+    if missing.any():
+        where = places.describe(np.flatnonzero(missing.any(axis=(1, 2))))
+        raise ValueError(f"{name!r} is missing at {where}. Fill it in, or leave out those places or times.")
+
+# %% ../../nbs/source/13_fhdgm/607_requests.ipynb #49d18f14
+_RESULT_ARRAYS = 6  # the mean, the variance, and the four variables of a prediction with its band
+
+
 def profile_request(
     targets: Located, record: Record, names: Sequence[str], at: Any, time: Any, gaps: bool = False
 ) -> Request:
     """Line up the covariates `names`. With `gaps` they may be missing, and the result there is NaN."""
     data = as_points(targets)
-    argument = argument_of(record.obs)
-    if any(name in data.variables and data[name].dims == ("site",) for name in ("time", argument.name)):
-        raise ValueError(
-            f"The targets have a column for time or {argument.name!r}. Pass such a table through read first."
-        )
+    _refuse_long_table(data, argument_of(record.obs).name)
     places = Places.of(data)
     times = wanted_axis(time, data, record.obs.time)
     points = wanted_axis(at, data, common_points(record.obs))
@@ -88,14 +108,12 @@ def profile_request(
         points = _at_times(points, times)
         last = "obs"
     h = as_numbers(as_cube(points, places, last))
-    require_room_for_field(places, len(times) * h.shape[2], arrays=6)
+    require_room_for_field(places, len(times) * h.shape[2], arrays=_RESULT_ARRAYS)
 
     covariates = [as_cube(_covariate(name, data, times, points), places, last) for name in names]
-    for name, cube in zip(names, covariates, strict=True):
-        missing = np.zeros(1, bool) if gaps else ~np.isfinite(cube) & ~np.isnan(h)
-        if missing.any():
-            where = places.describe(np.flatnonzero(missing.any(axis=(1, 2))))
-            raise ValueError(f"{name!r} is missing at {where}. Fill it in, or leave out those places or times.")
+    if not gaps:
+        for name, covariate in zip(names, covariates, strict=True):
+            _refuse_gaps(name, covariate, h, places)
     steps = record.clock.steps(times.values)
     positions = record.profiles.space.locate(places)
     return Request(places, positions, points, targets=data, time=times, steps=steps, covariates=covariates)
