@@ -112,8 +112,8 @@ def _settled(links: Links, costs: np.ndarray, labels: np.ndarray) -> np.ndarray:
     blocks = costs[gather.indices % len(costs)], links.ends[::-1].ravel()[gather.indices], gather.indptr
     coupling = sparse.bsr_array(blocks, shape=(belief.size, belief.size))
     for temperature in np.geomspace(12, 0.5, 15):
-        pull = (coupling @ belief.ravel()).reshape(belief.shape)
-        odds = np.exp((pull.min(axis=1, keepdims=True) - pull) / temperature) + 1e-9 * belief
+        expected_cost = (coupling @ belief.ravel()).reshape(belief.shape)
+        odds = np.exp((expected_cost.min(axis=1, keepdims=True) - expected_cost) / temperature) + 1e-9 * belief
         belief = 0.3 * belief + 0.7 * odds / odds.sum(axis=1, keepdims=True)
     return belief.argmax(axis=1)
 

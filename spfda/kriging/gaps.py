@@ -20,16 +20,17 @@ from ..distributions.predictive import Predictive
 from .process import KrigedProcess
 from ..prediction.results import as_dataset, describe
 
-# %% ../../nbs/source/11_kriging/487_gaps.ipynb #27688cb1
+# %% ../../nbs/source/11_kriging/487_gaps.ipynb #ec33a9c3
 def _observations(process: KrigedProcess, axis: Sampled) -> xr.DataArray:
     if process.observed is not None:
         return process.observed
     table = process.table
     values = np.full((len(table.values), table.argument.size), np.nan)
-    values[:, np.isin(as_numbers(table.argument.values).ravel(), axis.points)] = table.values
-    return table.sites.label(np.exp(values) if process.log else values, table.argument).assign_attrs(table.attrs)
+    kept = np.isin(as_numbers(table.argument.values).ravel(), axis.points)
+    values[:, kept] = np.exp(table.values) if process.log else table.values
+    return table.sites.label(values, table.argument).assign_attrs(table.attrs)
 
-# %% ../../nbs/source/11_kriging/487_gaps.ipynb #e8b5b4f8
+# %% ../../nbs/source/11_kriging/487_gaps.ipynb #8ace92dc
 def _at_stations(process: KrigedProcess, predictive: Predictive, values: np.ndarray) -> dict[str, np.ndarray]:
     """The summary of each measurement, for the sites of the `process`, which have these `values`."""
     at = process.table.argument
@@ -37,12 +38,19 @@ def _at_stations(process: KrigedProcess, predictive: Predictive, values: np.ndar
     mean = kriged.mean
     if np.isnan(mean).any():
         mean = np.where(np.isnan(mean), process.moments_at(process.sites, at).mean, mean)
-    variance = np.nan_to_num(kriged.variance[:, 0], nan=np.nanmax(kriged.variance, initial=1e-100))
-    records = Records(np.log(values) if process.log else values, mean[:, 0], kriged.positions, kriged.points.ravel())
-    moments, own_predictive = filled(records, variance, process.log, predictive) or (kriged, predictive)
+    largest = np.nanmax(kriged.variance, initial=0)
+    variance = np.nan_to_num(kriged.variance[:, 0], nan=largest)
+    if process.log:
+        values = np.log(values)
+
+    records = Records(values, mean[:, 0], kriged.positions, kriged.points.ravel())
+    fills = filled(records, variance, process.log, predictive)
+    if fills is None:  # the records are too short to learn from
+        return predictive.summarise(kriged, WITH_BAND, leave_out=True)
+    moments, own_predictive = fills
     return own_predictive.summarise(moments, WITH_BAND, leave_out=True)
 
-# %% ../../nbs/source/11_kriging/487_gaps.ipynb #afd6cbe9
+# %% ../../nbs/source/11_kriging/487_gaps.ipynb #75c7b55f
 def _labelled(obs: xr.DataArray, found: dict[str, np.ndarray]) -> xr.Dataset:
     bare = obs.drop_attrs(deep=False)
     gap = np.isnan(obs.values)
@@ -55,7 +63,7 @@ def _labelled(obs: xr.DataArray, found: dict[str, np.ndarray]) -> xr.Dataset:
         warn(f"{empty.sum():,} gaps stay empty, because their sites have no data and lack a covariate.")
     return as_dataset(arrays | {"filled": bare.copy(data=gap & ~empty)})
 
-
+# %% ../../nbs/source/11_kriging/487_gaps.ipynb #eabfdca5
 def fill_gaps(process: KrigedProcess, predictive: Predictive) -> xr.Dataset:
     """The observations of a `process`, with their gaps filled. `predictive` is the model's own."""
     table = process.table
@@ -69,7 +77,8 @@ def fill_gaps(process: KrigedProcess, predictive: Predictive) -> xr.Dataset:
     if np.isnan(values[with_data]).any():
         for name, each in _at_stations(process, predictive, values[with_data]).items():
             found[name][with_data] = each[:, 0]
-    new = ~with_data & np.all([obs[name].notnull() for name in process.drift.names], axis=0)
+    has_covariates = np.all([obs[name].notnull() for name in process.drift.names], axis=0)
+    new = ~with_data & has_covariates
     if new.any():
         moments = process.moments_at(Places.of(obs[new]), table.argument)
         for name, each in predictive.summarise(moments, WITH_BAND).items():

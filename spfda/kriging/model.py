@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['tabulate_logs', 'assemble', 'Kriging']
 
-# %% ../../nbs/source/11_kriging/488_kriging.ipynb #73d900bf
+# %% ../../nbs/source/11_kriging/488_kriging.ipynb #001ec49e
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -30,52 +30,63 @@ from spfda.dependence.fitting import (
     check_covariance_setting,
     naming_a_wild_value,
 )
-from ..dependence.models import Covariance, check_covariance
+from ..dependence.models import Covariance, Model, check_covariance
 from ..dependence.pairs import Network
 from ..distributions.predictive import Predictive
 from .assembly import sum_of_parts
 from .gaps import fill_gaps
-from .parts import Part, Splitting, fit_network, fit_parts, warn_about, whole_part, with_lasting_offsets
+from .parts import Part, PartFitter, fit_network, fit_parts, warn_about, whole_part, with_lasting_offsets
 from .process import KrigedProcess
 from .sparse_points import drop_sparse_points
 from ..prediction.answers import summarised, usual_summary
 from ..prediction.predictor import Predictor
 from ..solvers.neighbourhoods import Neighbourhood
 
-# %% ../../nbs/source/11_kriging/488_kriging.ipynb #7c4eef09
+# %% ../../nbs/source/11_kriging/488_kriging.ipynb #6381460b
+def _families(names: str | Sequence[str] | None, space: Space) -> Sequence[Model]:
+    """The models among which each part chooses."""
+    if names is not None:
+        return candidates(names, space)
+    if space.metric == "chordal":
+        return candidates(["exponential", "matern"], space)
+    return candidates("exponential", space)  # the smoother model is not valid for distances along a sphere
+
+# %% ../../nbs/source/11_kriging/488_kriging.ipynb #2a8824a4
+def _wants_lasting_offsets(settings: "Kriging") -> bool:
+    if settings.lasting_offsets is not None:
+        return settings.lasting_offsets
+    return settings.calibrate is not False and not isinstance(settings.covariance, Covariance)
+
+
 def _parts(settings: "Kriging", network: Network, sampled: bool, tiled: bool) -> list[Part]:
     if isinstance(settings.covariance, Covariance):
         if not check_covariance(settings.covariance, network.space).variance:
             raise ValueError("The covariance has neither a sill nor a nugget. Give it one.")
+        fitter = PartFitter(fit_network, sampled, tiled)
         parts = [whole_part("trace", network, settings.covariance, sampled)]
-        return (
-            with_lasting_offsets(parts, Splitting(fit_network, sampled, tiled)) if settings.lasting_offsets else parts
-        )
-    if settings.covariance is None:
-        families = candidates(
-            ["exponential", "matern"] if network.space.metric == "chordal" else "exponential", network.space
-        )
     else:
-        families = candidates(settings.covariance, network.space)
-    fit = partial(fit_network, families=families, method=settings.fitting, anisotropy=settings.anisotropy)
-    how = Splitting(fit, sampled, tiled, settings.progress)
-    parts = fit_parts(network, 0 if settings.method == "trace" else settings.components, how)
-    warn_about(parts)
-    lasting = settings.calibrate is not False if settings.lasting_offsets is None else settings.lasting_offsets
-    return with_lasting_offsets(parts, how) if lasting else parts
+        families = _families(settings.covariance, network.space)
+        fit = partial(fit_network, families=families, method=settings.fitting, anisotropy=settings.anisotropy)
+        fitter = PartFitter(fit, sampled, tiled, settings.progress)
+        components = 0 if settings.method == "trace" else settings.components
+        parts = fit_parts(network, components, fitter)
+        warn_about(parts)
+    return with_lasting_offsets(parts, fitter) if _wants_lasting_offsets(settings) else parts
 
-# %% ../../nbs/source/11_kriging/488_kriging.ipynb #225e2e21
+# %% ../../nbs/source/11_kriging/488_kriging.ipynb #53f42fce
 def _known_mean(mean: Any, table: CurveTable) -> np.ndarray:
     """A number, or a curve at the observed points, as one row of the table."""
-    curve, points = np.asarray(mean, dtype=float), as_numbers(table.argument.values).ravel()
+    curve = np.asarray(mean, dtype=float)
+    points = as_numbers(table.argument.values).ravel()
     if curve.shape not in ((), points.shape) or not np.isfinite(curve).all():
         raise ValueError(f"mean must be one number, or one for each of the {len(points)} observed points.")
     curve = np.broadcast_to(curve, points.shape)
     if isinstance(table.axis, Sampled):
         return np.interp(table.axis.points, points, curve)[None]
-    return np.linalg.lstsq(table.axis.evaluate(np.eye(len(table.weights)), points).T, curve)[0][None]
+    basis = table.axis.evaluate(np.eye(len(table.weights)), points).T
+    return np.linalg.lstsq(basis, curve)[0][None]
 
-
+# %% ../../nbs/source/11_kriging/488_kriging.ipynb #86c9af0d
 def tabulate_logs(curves: CurveData) -> CurveTable:
     """The logarithms of `curves`, as a table."""
     if isinstance(curves, Curves):
@@ -85,24 +96,26 @@ def tabulate_logs(curves: CurveData) -> CurveTable:
     obs = measured(curves)
     return tabulate(obs.copy(data=logarithm(obs.values, Places.of(obs))))
 
-
+# %% ../../nbs/source/11_kriging/488_kriging.ipynb #048b91af
 def assemble(settings: "Kriging", table: CurveTable) -> KrigedProcess:
     """What a `Kriging` with these `settings` learns from a `table`."""
-    space, drift = Space.of(table.sites, settings.metric), Drift.of(table.sites, settings.drift)
+    space = Space.of(table.sites, settings.metric)
+    drift = Drift.of(table.sites, settings.drift)
     design = drift.matrix(table.sites)
     table = drop_sparse_points(table, design)
     if settings.mean is None:
         coefficients, residuals = detrend(design, table.values)
     else:
         coefficients = _known_mean(settings.mean, table)
-        design, residuals = design[:, :0], table.values - coefficients
+        residuals = table.values - coefficients
+        design = design[:, :0]  # no term is left to estimate
     network = Network(space, space.locate(table.sites), design, residuals, table.weights)
     neighbourhood = Neighbourhood.of(network, settings.neighbors, settings.radius)
     neighbourhood.require_room(network, parts=1)
     parts = _parts(settings, network, isinstance(table.axis, Sampled), neighbourhood.tiled)
     return KrigedProcess(table, drift, coefficients, parts, neighbourhood, settings.log)
 
-# %% ../../nbs/source/11_kriging/488_kriging.ipynb #887fe9fb
+# %% ../../nbs/source/11_kriging/488_kriging.ipynb #4bb8d7fd
 def _coefficients(process: KrigedProcess) -> xr.DataArray:
     coefficients = process.coefficients
     terms = process.parts[0].network.design.shape[1]
@@ -111,31 +124,60 @@ def _coefficients(process: KrigedProcess) -> xr.DataArray:
         coefficients = coefficients + sum_of_parts(process.parts, missed)
     return process.drift.label(coefficients.copy(), process.table, process.table.argument)
 
-
+# %% ../../nbs/source/11_kriging/488_kriging.ipynb #39b92c17
 def _weights(process: KrigedProcess, places: Places) -> xr.DataArray:
     sites = process.sites.layout.site.values
-    size = 8 * len(sites) * (10 * len(sites) + 3 * len(places) * len(process.parts))
+    to_solve = 10 * len(sites) ** 2  # numbers: about ten matrices among the sites
+    to_list = 3 * len(sites) * len(places) * len(process.parts)  # and three copies of the result
+    size = 8 * (to_solve + to_list)
     require_memory(size, f"Listing the weights of {len(sites):,} sites", "Ask for fewer targets, or fit fewer sites.")
     points = process.space.locate(places)
     design = process.drift.matrix(places)
     tables = [solver.weights(points, design) for solver in process.solvers]
     names = xr.DataArray([part.name for part in process.parts], dims="part", name="part")
-    weights = places.label(np.stack(tables, axis=1), names, xr.DataArray(sites, dims="source", name="source"))
-    return (weights if len(names) > 1 else weights.isel(part=0, drop=True)).rename("weight")
+    sources = xr.DataArray(sites, dims="source", name="source")
+    weights = places.label(np.stack(tables, axis=1), names, sources).rename("weight")
+    return weights if len(names) > 1 else weights.isel(part=0, drop=True)
 
-
-def _summary(fit: KrigedProcess) -> pd.DataFrame:
+# %% ../../nbs/source/11_kriging/488_kriging.ipynb #6b81e35d
+def _summary(process: KrigedProcess) -> pd.DataFrame:
     rows = {}
-    for part in fit.parts:
-        for number, model in enumerate(part.covariance.structures):
-            settings = {
-                name: value for name, value in vars(model).items() if model.ratio < 1 or name not in ("angle", "ratio")
-            }
-            rows[f"{part.name} ({number + 1})" if number else part.name] = {"model": type(model).__name__, **settings}
-    table = pd.DataFrame.from_dict(rows, orient="index")
-    return table.assign(note=pd.Series({part.name: part.note for part in fit.parts})).fillna({"note": ""})
+    for part in process.parts:
+        for number, model in enumerate(part.covariance.structures, start=1):
+            row = {"model": type(model).__name__, **vars(model)}
+            if model.ratio >= 1:  # the same in all directions
+                del row["angle"], row["ratio"]
+            label = part.name if number == 1 else f"{part.name} ({number})"
+            rows[label] = row
+    notes = pd.Series({part.name: part.note for part in process.parts})
+    return pd.DataFrame.from_dict(rows, orient="index").assign(note=notes).fillna({"note": ""})
 
-# %% ../../nbs/source/11_kriging/488_kriging.ipynb #1157bd66
+# %% ../../nbs/source/11_kriging/488_kriging.ipynb #43de7797
+def _check_each(settings: "Kriging") -> None:
+    check_choice("method", settings.method, ["components", "trace"])
+    check_choice("fitting", settings.fitting, LIKELIHOOD + LEAST_SQUARES)
+    if settings.components is not None:
+        check_count("components", settings.components, minimum=0)
+    if settings.neighbors not in (None, "all"):
+        check_count('neighbors (or "all")', settings.neighbors)
+    if settings.radius is not None:
+        check_positive("radius", settings.radius)
+    if not isinstance(settings.lasting_offsets, bool | np.bool_ | None):
+        raise ValueError(f"lasting_offsets must be True, False or None, not {settings.lasting_offsets!r}.")
+    check_metric(settings.metric)
+    check_covariance_setting(settings.covariance)
+
+
+def _check_together(settings: "Kriging") -> None:
+    given = isinstance(settings.covariance, Covariance)
+    if drift_names(settings.drift) and settings.mean is not None:
+        raise ValueError("A known mean leaves no drift to estimate. Give mean or drift, not both.")
+    if settings.components and (given or settings.method == "trace"):
+        raise ValueError('components needs method="components" and a covariance that is fitted, not given.')
+    if settings.anisotropy and (given or settings.fitting in LEAST_SQUARES):
+        raise ValueError("anisotropy=True needs a covariance fitted by REML. A given one has its own angle and ratio.")
+
+# %% ../../nbs/source/11_kriging/488_kriging.ipynb #6b60a127
 @dataclass(kw_only=True, eq=False, repr=False)
 class Kriging(Predictor[KrigedProcess]):
     """Predict whole curves at new places, with their uncertainty.
@@ -211,7 +253,8 @@ class Kriging(Predictor[KrigedProcess]):
     def trend(self, targets: Located, *, at: Any = None) -> xr.Dataset:
         """The drift alone at `targets`, by generalised least squares, with its textbook `sd`."""
         process, request = self._asked(targets, at)
-        return summarised(process, Predictive(), replace(request, trend=True), usual_summary(process, Predictive()))
+        normal = Predictive()  # no bounds and no calibration
+        return summarised(process, normal, replace(request, trend=True), usual_summary(process, normal))
 
     def weights(self, targets: Located) -> xr.DataArray:
         """The weight of each `source` site for each target (and `part`), where no site has a gap."""
@@ -245,27 +288,8 @@ class Kriging(Predictor[KrigedProcess]):
 
     def _check(self) -> None:
         super()._check()
-        check_choice("method", self.method, ["components", "trace"])
-        check_choice("fitting", self.fitting, LIKELIHOOD + LEAST_SQUARES)
-        if self.components is not None:
-            check_count("components", self.components, minimum=0)
-        if self.neighbors not in (None, "all"):
-            check_count('neighbors (or "all")', self.neighbors)
-        if self.radius is not None:
-            check_positive("radius", self.radius)
-        if not isinstance(self.lasting_offsets, bool | np.bool_ | None):
-            raise ValueError(f"lasting_offsets must be True, False or None, not {self.lasting_offsets!r}.")
-        check_metric(self.metric)
-        check_covariance_setting(self.covariance)
-        given = isinstance(self.covariance, Covariance)
-        if drift_names(self.drift) and self.mean is not None:
-            raise ValueError("A known mean leaves no drift to estimate. Give mean or drift, not both.")
-        if self.components and (given or self.method == "trace"):
-            raise ValueError('components needs method="components" and a covariance that is fitted, not given.')
-        if self.anisotropy and (given or self.fitting in LEAST_SQUARES):
-            raise ValueError(
-                "anisotropy=True needs a covariance fitted by REML. A given one has its own angle and ratio."
-            )
+        _check_each(self)
+        _check_together(self)
 
     def _report(self) -> tuple[str, pd.DataFrame]:
         names = self._fitted.drift.names
@@ -275,9 +299,12 @@ class Kriging(Predictor[KrigedProcess]):
     def _condition(self, curves: CurveData) -> KrigedProcess:
         obs = measured(curves)
         with serial_blas(), naming_a_wild_value(obs, self.log):
-            fit = assemble(self, tabulate_logs(curves) if self.log else tabulate(curves))
-        has_gaps = not isinstance(curves, Curves) and "obs" not in obs.dims and np.isnan(obs.values).any()
-        return replace(fit, observed=obs) if has_gaps else fit
+            table = tabulate_logs(curves) if self.log else tabulate(curves)
+            process = assemble(self, table)
+        is_table = not isinstance(curves, Curves) and "obs" not in obs.dims
+        if is_table and np.isnan(obs.values).any():  # `fill_gaps` returns these values exactly as they were given
+            return replace(process, observed=obs)
+        return process
 
     @property
     def _fits_covariance(self) -> bool:

@@ -19,55 +19,112 @@ from ..core.work import chunks, require_memory, with_progress
 from .process import KrigedProcess
 from ..solvers.all_sites import KrigingErrors
 
-# %% ../../nbs/source/11_kriging/489_new_sites.ipynb #ca4bed8d
-class _Errors:
-    """The kriging errors of one part, whose variance is `size`, at the `candidates` and in the `region`."""
+# %% ../../nbs/source/11_kriging/489_new_sites.ipynb #5a24314e
+_JITTER = 1e-12  # of the part's variance: two chosen places may coincide
+_ALREADY_KNOWN = 1e-8  # of the part's variance: a candidate with less lies on a station, and gains nothing
 
-    def __init__(self, size: float, candidates: KrigingErrors, region: KrigingErrors) -> None:
-        self.size = size
+
+class _Errors:
+    """The kriging errors of one part at the `candidates` and in the `region`, as fractions of its `variance`."""
+
+    def __init__(self, variance: float, candidates: KrigingErrors, region: KrigingErrors) -> None:
+        self.variance = variance
         self.candidates = candidates
-        self.variance = candidates.variance
-        self.start = size * region.variance.mean()
+        self.initial_variance = variance * region.variance.mean()
         count = len(region.variance)
         pieces = [region.only(rows).covariance(candidates) for rows in chunks(count, 512)]
-        self.reach = np.vstack(pieces) / np.sqrt(count)
-        self.power = np.einsum("rc,rc->c", self.reach, self.reach)
+        self.m_root = np.vstack(pieces) / np.sqrt(count)  # region × candidate
+        self.m_diagonal = np.einsum("rc,rc->c", self.m_root, self.m_root)
+        self.sigma_diagonal = candidates.variance
         self.rows = cache(self._rows)
 
     def _rows(self, c: int) -> tuple[np.ndarray, np.ndarray]:
-        return self.candidates.only([c]).covariance(self.candidates)[0], self.reach[:, c] @ self.reach
+        """The rows of Σ and of M for the candidate `c`."""
+        return self.candidates.only([c]).covariance(self.candidates)[0], self.m_root[:, c] @ self.m_root
 
     def gains(self, chosen: list[int]) -> np.ndarray:
         """By how much each candidate would lower the mean variance, once the `chosen` ones measure."""
-        sigma, overlap = (np.reshape([self.rows(c)[k] for c in chosen], (-1, len(self.power))) for k in (0, 1))
-        w = np.linalg.solve(sigma[:, chosen] + 1e-12 * np.eye(len(chosen)), sigma)
-        left = self.variance - np.sum(w * sigma, axis=0)
-        power = self.power + np.sum(w * (overlap[:, chosen] @ w - 2 * overlap), axis=0)
-        return self.size * np.maximum(power, 0) / np.where(left > 1e-8, left, np.inf)
+        sigma = np.empty((len(chosen), len(self.m_diagonal)))
+        m = np.empty_like(sigma)
+        for row, c in enumerate(chosen):
+            sigma[row], m[row] = self.rows(c)
+        w = np.linalg.solve(sigma[:, chosen] + _JITTER * np.eye(len(chosen)), sigma)
+        numerator = self.m_diagonal + np.sum(w * (m[:, chosen] @ w - 2 * m), axis=0)
+        denominator = self.sigma_diagonal - np.sum(w * sigma, axis=0)
+        return self.variance * np.maximum(numerator, 0) / np.where(denominator > _ALREADY_KNOWN, denominator, np.inf)
 
-# %% ../../nbs/source/11_kriging/489_new_sites.ipynb #247d3a2a
-def _search(parts: list[_Errors], count: int, progress: bool) -> list[int]:
-    def gains(chosen: list[int]) -> np.ndarray:
-        total = np.sum([part.gains(chosen) for part in parts], axis=0)
-        total[chosen] = -1
-        return total
+# %% ../../nbs/source/11_kriging/489_new_sites.ipynb #8686ebe8
+def _errors_of_parts(process: KrigedProcess, candidates: Places, region: Places) -> list[_Errors]:
+    sites = len(process.table.values)
+    numbers_per_part = (len(region) + 3 * sites) * (len(candidates) + sites)  # with the solver's own matrices
+    task = f"Weighing {len(candidates):,} candidates at {len(region):,} places"
+    require_memory(8 * (len(process.parts) + 1) * numbers_per_part, task, "Use coarser grids.")
+    parts = []
+    for part, solver in zip(process.parts, process.solvers, strict=True):
+        exact = solver.exact()
+        at_candidates = exact.errors_at(process.space.locate(candidates), process.drift.matrix(candidates))
+        in_region = exact.errors_at(process.space.locate(region), process.drift.matrix(region))
+        parts.append(_Errors(part.covariance.variance, at_candidates, in_region))
+    return parts
 
+# %% ../../nbs/source/11_kriging/489_new_sites.ipynb #d8d1f9cc
+def _gains(parts: list[_Errors], chosen: list[int]) -> np.ndarray:
+    """The gain of each candidate in all the `parts` together; negative for those that are `chosen` already."""
+    total = np.sum([part.gains(chosen) for part in parts], axis=0)
+    total[chosen] = -1
+    return total
+
+
+def _greedy(parts: list[_Errors], count: int, progress: bool) -> list[int]:
     chosen: list[int] = []
     for _ in with_progress(range(count), "Choosing sites", progress):
-        chosen.append(int(gains(chosen).argmax()))
-    before: list[int] = []
-    while chosen != before:
-        before = chosen.copy()
-        for slot in range(count):
-            instead = gains(chosen[:slot] + chosen[slot + 1 :])
-            if instead.max() > instead[chosen[slot]] * (1 + 1e-6) + 1e-9 * sum(part.size for part in parts):
-                chosen[slot] = int(instead.argmax())
-    ranked: list[int] = []
-    while chosen:
-        ranked.append(chosen.pop(int(gains(ranked)[chosen].argmax())))
-    return ranked
+        chosen.append(int(_gains(parts, chosen).argmax()))
+    return chosen
 
-# %% ../../nbs/source/11_kriging/489_new_sites.ipynb #ef8b556c
+# %% ../../nbs/source/11_kriging/489_new_sites.ipynb #979570ee
+_RELATIVE_MARGIN = 1e-6  # of the gain that is given up
+_ABSOLUTE_MARGIN = 1e-9  # of the variance of the curves
+
+
+def _exchanged(parts: list[_Errors], start: list[int]) -> list[int]:
+    margin = _ABSOLUTE_MARGIN * sum(part.variance for part in parts)
+    chosen = start.copy()
+    has_moved = True
+    while has_moved:
+        has_moved = False
+        for slot in range(len(chosen)):
+            gains = _gains(parts, chosen[:slot] + chosen[slot + 1 :])
+            if gains.max() > gains[chosen[slot]] * (1 + _RELATIVE_MARGIN) + margin:
+                chosen[slot] = int(gains.argmax())
+                has_moved = True
+    return chosen
+
+# %% ../../nbs/source/11_kriging/489_new_sites.ipynb #e959ceb4
+def _ranked(parts: list[_Errors], chosen: list[int]) -> tuple[list[int], np.ndarray]:
+    """The `chosen` candidates, most useful first, and what each gains after those before it."""
+    waiting = chosen.copy()
+    ranked: list[int] = []
+    gained = []
+    while waiting:
+        gains = _gains(parts, ranked)[waiting]
+        ranked.append(waiting.pop(int(gains.argmax())))
+        gained.append(gains.max())
+    return ranked, np.array(gained)
+
+# %% ../../nbs/source/11_kriging/489_new_sites.ipynb #9224bdc6
+def _labelled(candidates: Places, chosen: list[int], gains: np.ndarray, initial: float) -> xr.Dataset:
+    layout = candidates.layout
+    labels = layout.site.values[layout.values][chosen] if "site" in layout.dims else np.arange(len(chosen))
+    gained = gains.cumsum()
+    results = {
+        "mean_variance": ("site", initial - gained),
+        "reduction": ("site", gained / initial if initial else gained),
+        "initial_variance": ((), initial),
+    }
+    places = candidates.rows(layout).isel(site=chosen).assign_coords(site=labels)
+    return xr.Dataset(results, places.drop_vars(["inside", *results], errors="ignore").coords)
+
+# %% ../../nbs/source/11_kriging/489_new_sites.ipynb #d95be3d4
 def suggest_sites(
     model: Estimator[KrigedProcess],
     candidates: Located,
@@ -107,27 +164,15 @@ def suggest_sites(
         raise ValueError(
             f"suggest_sites needs a fitted Kriging, Cokriging or DriftKriging, not {model!r}. Call .fit()."
         )
-    fit = state_of(model)
-    options = Places.of(prepared(candidates, fit.table.sites, fit.drift.names))
-    area = options if region is None else Places.of(prepared(region, fit.table.sites, fit.drift.names))
+    process = state_of(model)
+    options = Places.of(prepared(candidates, process.sites, process.drift.names))
+    area = options if region is None else Places.of(prepared(region, process.sites, process.drift.names))
     if k > len(options):
         raise ValueError(f"There are {len(options)} candidates, too few to choose {k}. Add some, or lower k.")
-    sites = len(fit.table.values)
-    size = 8 * (len(fit.parts) + 1) * (len(area) + 3 * sites) * (len(options) + sites)
-    require_memory(size, f"Weighing {len(options):,} candidates at {len(area):,} places", "Use coarser grids.")
-    parts = []
-    for part, solver in zip(fit.parts, fit.solvers, strict=True):
-        exact = solver.exact()
-        errors = [exact.errors_at(fit.space.locate(places), fit.drift.matrix(places)) for places in (options, area)]
-        parts.append(_Errors(part.covariance.variance, *errors))
-    chosen, start = _search(parts, k, progress), sum(part.start for part in parts)
-    gains = np.array([sum(part.gains(chosen[:n])[c] for part in parts) for n, c in enumerate(chosen)])
+
+    parts = _errors_of_parts(process, options, area)
+    chosen = _exchanged(parts, _greedy(parts, k, progress))
+    ranked, gains = _ranked(parts, chosen)
     if not gains.all():
         warn(f"Only {np.count_nonzero(gains)} of the sites reduce the variance. Add candidates away from the stations.")
-    found = options.rows(options.layout).isel(site=chosen).drop_vars("inside", errors="ignore")
-    labels = (
-        options.layout.site.values[options.layout.values][chosen] if "site" in options.layout.dims else np.arange(k)
-    )
-    results = {"mean_variance": ("site", start - gains.cumsum()), "reduction": ("site", gains.cumsum() / (start or 1))}
-    coords = found.assign_coords(site=labels).drop_vars([*results, "initial_variance"], errors="ignore").coords
-    return xr.Dataset(results | {"initial_variance": ((), start)}, coords)
+    return _labelled(options, ranked, gains, sum(part.initial_variance for part in parts))

@@ -16,8 +16,9 @@ from .variables import Stack
 from ..solvers.all_sites import Solver
 from ..solvers.neighbourhoods import Neighbourhood
 
-# %% ../../nbs/source/12_multivariate/504_cokriging_system.ipynb #bce47e93
+# %% ../../nbs/source/12_multivariate/504_cokriging_system.ipynb #74b77e0a
 def _sizes(model: Coregionalization, stack: Stack) -> np.ndarray:
+    """The standard deviation of each variable, in the order of the `stack`."""
     in_order = rescaled(model, stack.names, np.ones(len(stack.names)))
     return np.sqrt(in_order.variance.diagonal())
 
