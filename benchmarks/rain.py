@@ -92,10 +92,10 @@ def looks_like_rain(found):
 
 
 def fit_seconds(model, data):
-    """The least processor time of five fits."""
+    """The least processor time of three fits."""
     rain = data.prcp if isinstance(model, sf.Kriging) else data
     times = []
-    for _ in range(5):
+    for _ in range(3):
         start = time.process_time()
         changed(model, progress=False).fit(rain)
         times.append(time.process_time() - start)

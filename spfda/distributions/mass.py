@@ -40,8 +40,9 @@ def censoring_of(values: np.ndarray, bounds: Bounds) -> Censoring | None:
     step = min(heights[heights > least].min() - least, least)
     return replace(censoring, unit=float(heights.mean()), resolution=float(least - step / 2))
 
-# %% ../../nbs/source/07_distributions/411_mass.ipynb #c4bb0395
+# %% ../../nbs/source/07_distributions/411_mass.ipynb #226827da
 _SMALL = 0.05  # of a typical latent number: added before taking a logarithm, so that a dry day has one
+_SMALL_MEAN = 0.005  # the same, for a mean over many stations, of which one may be wet
 
 # The prior mean and standard deviation of each coefficient.
 LOCATION_TERMS = {
@@ -51,6 +52,7 @@ LOCATION_TERMS = {
     "wet": (0, 0.3),
     "spread": (0, 0.3),
     "network": (0, 0.3),
+    "log network": (0, 0.3),
 }
 SCALE_TERMS = {"constant": (-1.5, 3), "remoteness": (0.5, 0.3), "level": (0, 0.3), "spread": (0, 0.3), "wet": (0, 0.3)}
 
@@ -59,7 +61,8 @@ def _predictors(own: np.ndarray, nearby: Nearby, remoteness: np.ndarray) -> tupl
     """Those of the location and those of the scale, given the model's `own` latent prediction."""
     one = np.ones(own.shape)
     level = (own + nearby.mean) / 2
-    of_location = [one, own, nearby.mean, nearby.wet, nearby.spread, nearby.network_mean]
+    log_network = np.log(nearby.network_mean + _SMALL_MEAN)
+    of_location = [one, own, nearby.mean, nearby.wet, nearby.spread, nearby.network_mean, log_network]
     of_scale = [one, np.log(remoteness), np.log(level + _SMALL), np.log(nearby.spread + _SMALL), nearby.wet]
     return of_location, of_scale
 
@@ -125,9 +128,9 @@ def _linear(coefficients: np.ndarray, predictors: list[np.ndarray]) -> np.ndarra
         total += coefficient * predictor
     return total
 
-# %% ../../nbs/source/07_distributions/411_mass.ipynb #f067fdd6
+# %% ../../nbs/source/07_distributions/411_mass.ipynb #7518aa27
 _DRY_HEIGHT = 0.1  # in typical heights: what a day counts as on which nothing is expected
-_MOST_VALUES = 6000  # which determine eleven coefficients well enough
+_MOST_VALUES = 6000  # which determine twelve coefficients well enough
 
 
 def _weighted_sample(expected: np.ndarray, off_bound: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -74,7 +74,7 @@ def _checked_levels(levels: Any) -> np.ndarray:
         raise ValueError(f"The levels of quantiles lie between 0 and 1, as in [0.05, 0.5, 0.95], not {levels!r}.")
     return wanted
 
-# %% ../../nbs/source/08_prediction/426_predictor.ipynb #731fd5fd
+# %% ../../nbs/source/08_prediction/426_predictor.ipynb #f7778f79
 Conditioned = TypeVar("Conditioned", bound=Process)
 
 
@@ -277,7 +277,7 @@ class Predictor(Estimator[Conditioned], ABC):
     def _naming_distribution(self, table: pd.DataFrame) -> pd.DataFrame:
         """A `table` of estimates, which says in its corner if a mass at a bound was chosen."""
         mass = self._predictive.mass
-        return table if mass is None else table.rename_axis(columns=mass.in_words())
+        return table if mass is None else table.rename_axis(columns=f"with a mass at {mass.censoring.bound:g}")
 
     @property
     def _fits_covariance(self) -> bool:
