@@ -12,7 +12,6 @@ import pandas as pd
 from timing import best_of
 
 import spfda as sf
-from spfda.bayes.shared_curves import SharedDraws
 from spfda.core.estimator import state_of, with_state
 
 
@@ -34,7 +33,7 @@ def medians():
 def holds_yearly_mean(model, obs, site):
     """Whether the 95% interval does, given the other stations' data, and the sampled parameters of all."""
     fit, hidden = state_of(model), obs[[site]]
-    draws = SharedDraws.given(fit.posterior.model.without(site), fit.posterior.thinned(200))
+    draws = fit.posterior.thinned(200).without(site)
     others = with_state(model, replace(fit, obs=obs.drop_isel(site=site), posterior=draws))
     means = others.simulate(hidden, draws=200, noise=True, seed=site).where(hidden.notnull()).mean("obs")
     return bool(means.quantile(0.025) <= hidden.mean() <= means.quantile(0.975))

@@ -239,3 +239,14 @@ def test_integrated_squared_error_of_ragged_curves():
     t = obs.t.where(obs.notnull())
     np.testing.assert_allclose(ise, (4 * (t.max("obs") - t.min("obs"))).where(obs.site != 3))
     np.testing.assert_allclose(sf.integrated_squared_error(obs + 2, obs, mean=True).dropna("site"), 4)
+
+
+@pytest.mark.parametrize("effect", ["discrete", "continuous"])
+def test_a_site_whose_measurements_are_all_at_one_point_is_predicted_there(effect):
+    obs = small()
+    obs.t.values[3, :3] = 2.0
+    obs.values[3, :3] = [1.0, 2.5, 3.0]
+    model = pinned(effect, draws=50).fit(obs)
+    alone = model.predict(obs[[3]], at=[2.0])
+    among = model.predict(obs[[3]], at=[2.0, 4.0])
+    xr.testing.assert_allclose(alone, among.isel(t=[0]), rtol=1e-5)

@@ -11,7 +11,7 @@ from scipy import stats
 from scipy.linalg import block_diag
 
 import spfda as sf
-from spfda.bayes.shared import Chain
+from spfda.bayes.shared import BlockTridiagonal
 
 pytestmark = pytest.mark.filterwarnings("ignore:The draws of")
 
@@ -47,7 +47,7 @@ def test_cyclic_reduction_equals_the_dense_solution(length):
     diagonal, beside = rng.normal(size=(length, 3, 3)), rng.normal(size=(length - 1, 3, 3))
     diagonal, right = diagonal @ diagonal.mT + 9 * np.eye(3), rng.normal(size=(length, 3, 2))
     above = np.roll(block_diag(*beside, np.zeros((3, 3))), 3, axis=1)
-    dense, chain, flat = block_diag(*diagonal) + above + above.T, Chain(diagonal, beside), right.reshape(-1, 2)
+    dense, chain, flat = block_diag(*diagonal) + above + above.T, BlockTridiagonal(diagonal, beside), right.reshape(-1, 2)
     np.testing.assert_allclose(chain.solve(right).reshape(-1, 2), np.linalg.solve(dense, flat))
     np.testing.assert_allclose(chain.products(right), flat.T @ np.linalg.solve(dense, flat))
     np.testing.assert_allclose(chain.log_determinant, np.linalg.slogdet(dense).logabsdet)

@@ -56,7 +56,7 @@ class Series:
         functions[self.seen] = basis(self.points[self.seen])
         return functions
 
-# %% ../../nbs/source/14_bayes/701_collapsed_likelihood.ipynb #ac6baa8f
+# %% ../../nbs/source/14_bayes/701_collapsed_likelihood.ipynb #94a9d68c
 JITTER = 1e-8  # added to the diagonal: the Gaussian model is so smooth that R is singular to rounding
 
 
@@ -64,14 +64,15 @@ class Correlation:
     """R as a function of φ, between the points `a` and `b`; or among the points `a`, if there is no `b`."""
 
     def __init__(self, shape: Covariance, space: Space, a: np.ndarray, b: np.ndarray | None = None) -> None:
+        kernel = Kernel.of(shape)
         self.nugget: np.ndarray | float = 0.0
         if b is None:
             b = a
-            self.nugget = (Kernel.of(shape).nugget.item() / shape.variance + JITTER) * np.eye(len(a))
+            self.nugget = (kernel.nugget.item() / shape.variance + JITTER) * np.eye(len(a))
         separation = Separation(space, a, b)
-        first_range = shape.structures[0].range  # the one that becomes 1 / φ; any others keep their ratio to it
+        first_range = kernel.structures[0].range  # the one that becomes 1 / φ; any others keep their ratio to it
         self.terms = []
-        for structure in shape.structures:
+        for structure in kernel.structures:
             distance = separation.stretched(structure.angle, structure.ratio) * first_range / structure.range
             self.terms.append((structure, structure.sill / shape.variance, distance))
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['draws_of', 'Posterior', 'as_posterior', 'summary_table', 'warn_if_poor', 'warn_if_no_field']
 
-# %% ../../nbs/source/14_bayes/711_posterior.ipynb #ae3c4a3f
+# %% ../../nbs/source/14_bayes/711_posterior.ipynb #34b51a30
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -18,7 +18,7 @@ import xarray as xr
 
 from .diagnostics import effective_sizes, r_hat
 from .likelihood import Collapsed, Conditional, Series
-from .predictive import Draws
+from .predictive import Draws, IndependentDraws
 from .priors import Priors, mean_square_of_basis
 from .sampler import MOST_BATCHES, Proposal, chain, learn_proposal
 from .shared import SharedEffect, knots_for
@@ -65,12 +65,12 @@ def _starts(priors: Priors) -> np.ndarray:
     is_decay = [name in ("phi", "eta") for name in priors.distributions]
     return np.outer(_START_SHIFTS, is_decay)
 
-# %% ../../nbs/source/14_bayes/711_posterior.ipynb #3bd807d9
+# %% ../../nbs/source/14_bayes/711_posterior.ipynb #52df84fe
 def draws_of(model: Collapsed, parameters: dict[str, np.ndarray], theta: np.ndarray, mu: np.ndarray) -> Draws:
     """The draws, of the kind that suits the `model`."""
     if isinstance(model, SharedEffect):
         return SharedDraws(model, parameters, theta, mu)
-    return Draws(model, parameters, theta, mu)
+    return IndependentDraws(model, parameters, theta, mu)
 
 # %% ../../nbs/source/14_bayes/711_posterior.ipynb #e93f4fea
 @dataclass(frozen=True, eq=False)

@@ -5,17 +5,17 @@
 # %% auto #0
 __all__ = ['SharedDraws']
 
-# %% ../../nbs/source/14_bayes/707_shared_curves.ipynb #5317b62a
+# %% ../../nbs/source/14_bayes/707_shared_curves.ipynb #7bd7a180
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
 
 from .effect import Steps
-from .predictive import DRAW_JITTER, Draws, Normals
+from .predictive import DRAW_JITTER, CurveTargets, Draws, Normals
 from .shared import SharedEffect, effect_precision
 
 # %% ../../nbs/source/14_bayes/707_shared_curves.ipynb #2dbfe053
@@ -28,7 +28,7 @@ def _unconditional_effect(steps: Steps, eta: float, root: np.ndarray, rng: np.ra
     delta, _ = lapack.dtbtrs(bands, np.sqrt(q)[:, None] * noise, uplo="L")
     return delta
 
-# %% ../../nbs/source/14_bayes/707_shared_curves.ipynb #468d557e
+# %% ../../nbs/source/14_bayes/707_shared_curves.ipynb #07f725df
 def _effect_at_knots(
     model: SharedEffect, p: Mapping[str, float], theta: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
@@ -43,6 +43,12 @@ def _effect_at_knots(
     misfit = residuals - counts * unconditional - errors  # each is summed over a site's measurements at a knot
     precision, _ = effect_precision(model.steps, counts, p, covariance)
     return unconditional + precision.solve(misfit[..., None] / p["tau2"])[..., 0]
+
+
+def _effects(model: SharedEffect, draws: Draws, rng: np.random.Generator) -> np.ndarray:
+    """δ by draw, knot and site."""
+    pairs = zip(draws.each(), draws.theta, strict=True)
+    return np.array([_effect_at_knots(model, p, theta, rng) for p, theta in pairs])
 
 # %% ../../nbs/source/14_bayes/707_shared_curves.ipynb #31dcfbc0
 def _between_knots(
@@ -143,67 +149,83 @@ def _drawn_effect(
     at_targets = unconditional[np.ix_(np.searchsorted(all_points, points), kriging.rows)]
     return at_targets.T + kriging.weights @ misfit_at_points[0].T
 
-# %% ../../nbs/source/14_bayes/707_shared_curves.ipynb #c216de0d
+# %% ../../nbs/source/14_bayes/707_shared_curves.ipynb #1b088dd7
+def _joint_curves(
+    model: SharedEffect, draws: Draws, targets: CurveTargets, points: np.ndarray, effect: bool, rng: np.random.Generator
+) -> Iterator[np.ndarray]:
+    """For each of the `draws`, the curves of all `targets` at the same ascending `points`."""
+    sites = len(model.series.positions)
+    is_new = targets.site < 0
+    places = np.vstack([model.series.positions, targets.positions[is_new]])
+    rows = targets.site.copy()
+    rows[is_new] = np.arange(sites, len(places))
+    among_places = model.between(places)
+    jitter = DRAW_JITTER * np.diag(np.arange(len(places)) >= sites)
+    functions = model.basis(points) @ model.rotation
+    for p, theta, mu, delta in zip(draws.each(), draws.theta, draws.mu, _effects(model, draws, rng), strict=True):
+        covariances = [covariance + p["kappa2"] * jitter for covariance in among_places(p)]
+        first, others, of_effect = (_JointKriging(covariance, sites, rows) for covariance in covariances)
+        deviations = _drawn_coefficients(first, others, (theta - mu) @ model.rotation, rng)
+        values = (deviations + mu @ model.rotation) @ functions.T
+        if effect:
+            values += _drawn_effect(of_effect, model.knots, points, p["eta"], delta, rng)
+        yield values
+
+# %% ../../nbs/source/14_bayes/707_shared_curves.ipynb #94366f35
+_VALUES_AT_ONCE = 2**21  # numbers in one array: 16 MB, since the three krigings hold about a dozen such arrays
+_DRAWS_FOR_LEAVING_OUT = 50  # few, as each costs an evaluation of the likelihood for every site
+
+
 @dataclass(frozen=True, eq=False)
 class SharedDraws(Draws):
     """Posterior draws for the model with levels and a shared effect. `theta` includes the levels."""
 
     model: SharedEffect
 
-    @classmethod
-    def given(cls, model: SharedEffect, like: Draws) -> Self:
-        """New coefficients under a `model`, for the parameters of the draws `like`."""
-        rng = np.random.default_rng(0)
-        theta, mu = zip(*(model(p).draw(rng) for p in like.each()), strict=True)
-        return cls(model, like.parameters, np.array(theta) + model.centre, np.array(mu) + model.centre)
+    def moments(self, targets: CurveTargets, effect: bool) -> Iterator[tuple[np.ndarray, Normals]]:
+        count, columns = targets.shape
+        draws, sites, functions = self.theta.shape
+        rows = np.arange(count)
+        for group, points in targets.groups(rows, _VALUES_AT_ONCE // (draws * max(columns, sites, functions))):
+            yield rows[group], self._moments(targets.positions[group], targets.site[group], points, effect)
 
-    def moments(self, positions: np.ndarray, site: np.ndarray, points: np.ndarray, effect: bool) -> Normals:
-        """The curves at `positions`, each a `site` with data or -1; without the `effect`, their trends."""
-        model = self.model
-        sites = model.series.positions
-        to_targets = model.between(sites, positions)(self._stacked)
-        sills = model.between(sites[:1])(self._stacked)
-        first, others, of_effect = (
-            _kriging(*each, site) for each in zip(self._precisions, to_targets, sills, strict=True)
-        )
-        mean, variance = _trend_moments(self, model.rotation, first, others, points)
+    def curves(self, targets: CurveTargets, effect: bool, rng: np.random.Generator) -> np.ndarray:
+        wanted = np.broadcast_to(targets.points, targets.shape)
+        is_point = ~np.isnan(wanted)
+        points, which = np.unique(wanted[is_point], return_inverse=True)
+        target, _ = np.nonzero(is_point)
+        curves = np.full((len(self), *targets.shape), np.nan)
+        for draw, values in enumerate(_joint_curves(self.model, self, targets, points, effect, rng)):
+            curves[draw][is_point] = values[target, which]
+        return curves
+
+    def left_out(self, sites: CurveTargets) -> Iterator[Normals]:
+        few = self.thinned(_DRAWS_FOR_LEAVING_OUT)
+        for site in sites.site:
+            points = sites.points_of(site).distinct
+            mean, variance = few.without(site)._moments(sites.positions[[site]], np.array([-1]), points, effect=True)
+            yield mean, variance + few.noise_variance
+
+    def without(self, site: int) -> "SharedDraws":
+        """Draws with the same parameters, whose coefficients know only the other sites."""
+        return SharedDraws.given(self.model.without(site), self.parameters)
+
+    def _moments(self, positions: np.ndarray, site: np.ndarray, points: np.ndarray, effect: bool) -> Normals:
+        sites = self.model.series.positions
+        to_targets = self.model.between(sites, positions)(self._stacked)
+        sills = self.model.between(sites[:1])(self._stacked)
+        matrices = zip(self._precisions, to_targets, sills, strict=True)
+        first, others, of_effect = (_kriging(*each, site) for each in matrices)
+        mean, variance = _trend_moments(self, self.model.rotation, first, others, points)
         if effect:
-            effect_mean, effect_variance = _effect_moments(self, model.knots, self._fixed_effects, of_effect, points)
+            effect_mean, effect_variance = _effect_moments(self, self.model.knots, self._delta, of_effect, points)
             mean += effect_mean
             variance += effect_variance
         return mean, variance
 
-    def curves(
-        self, positions: np.ndarray, site: np.ndarray, points: np.ndarray, effect: bool, rng: np.random.Generator
-    ) -> Iterator[np.ndarray]:
-        """For each draw, all the curves together, by target and point."""
-        model = self.model
-        sites = len(model.series.positions)
-        is_new = site < 0
-        places = np.vstack([model.series.positions, positions[is_new]])
-        rows = site.copy()
-        rows[is_new] = np.arange(sites, len(places))
-        among_places = model.between(places)
-        jitter = DRAW_JITTER * np.diag(np.arange(len(places)) >= sites)
-        functions = model.basis(points) @ model.rotation
-        for p, theta, mu, delta in zip(self.each(), self.theta, self.mu, self._effects(rng), strict=True):
-            first, others, of_effect = (
-                _JointKriging(each + p["kappa2"] * jitter, sites, rows) for each in among_places(p)
-            )
-            deviations = _drawn_coefficients(first, others, (theta - mu) @ model.rotation, rng)
-            values = (deviations + mu @ model.rotation) @ functions.T
-            if effect:
-                values += _drawn_effect(of_effect, model.knots, points, p["eta"], delta, rng)
-            yield values
-
-    def _effects(self, rng: np.random.Generator) -> np.ndarray:
-        """δ by draw, knot and site."""
-        pairs = zip(self.each(), self.theta, strict=True)
-        return np.array([_effect_at_knots(self.model, p, theta, rng) for p, theta in pairs])
-
     @cached_property
-    def _fixed_effects(self) -> np.ndarray:
-        return self._effects(np.random.default_rng(0))
+    def _delta(self) -> np.ndarray:
+        return _effects(self.model, self, np.random.default_rng(0))
 
     @cached_property
     def _stacked(self) -> dict[str, np.ndarray]:

@@ -8,13 +8,14 @@ __all__ = ['fhdgm_tree', 'fhdgm_from', 'bernstein_tree', 'bernstein_from', 'vari
            'curves_tree', 'curves_from', 'two_step_tree', 'two_step_from', 'latitude_tree', 'latitude_from',
            'cross_variogram_tree', 'cross_variogram_from']
 
-# %% ../../nbs/source/16_storage/904_saved_models.ipynb #cbe6f016
+# %% ../../nbs/source/16_storage/904_saved_models.ipynb #33170488
 import numpy as np
 import xarray as xr
 
 from ..bayes.likelihood import Collapsed, Series
-from ..bayes.model import BernsteinModel, BernsteinProcess
+from ..bayes.model import BernsteinModel
 from ..bayes.posterior import draws_of
+from ..bayes.process import BernsteinProcess
 from ..bayes.shared import SharedEffect
 from ..core.estimator import state_of, with_state
 from ..curves.expansion import Curves
