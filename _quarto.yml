@@ -263,7 +263,7 @@ website:
               - source/14_bayes/705_predictive.ipynb
               - source/14_bayes/706_shared_effect.ipynb
               - source/14_bayes/707_shared_curves.ipynb
-              - source/14_bayes/710_summaries.ipynb
+              - source/14_bayes/710_process.ipynb
               - source/14_bayes/711_posterior.ipynb
               - source/14_bayes/712_bernstein.ipynb
               - source/14_bayes/713_ise.ipynb
