@@ -37,6 +37,7 @@ website:
           - guides/which_method.ipynb
           - guides/your_data.ipynb
           - guides/bands.ipynb
+          - guides/rain.ipynb
           - guides/conventions.ipynb
           - guides/large_jobs.ipynb
           - guides/coming_from.ipynb
@@ -46,6 +47,7 @@ website:
           - guides/accuracy_and_speed.ipynb
           - benchmarks/kriging.ipynb
           - benchmarks/bands.ipynb
+          - benchmarks/rain.ipynb
           - benchmarks/screening_and_filling.ipynb
           - benchmarks/several_variables.ipynb
           - benchmarks/space_time.ipynb
