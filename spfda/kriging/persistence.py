@@ -5,37 +5,59 @@
 # %% auto #0
 __all__ = ['MOST_SHAPES', 'Persistence']
 
-# %% ../../nbs/source/11_kriging/477_persistence.ipynb #afd3d53b
+# %% ../../nbs/source/11_kriging/477_persistence.ipynb #5aecf9ec
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
-from scipy.linalg import toeplitz
+from scipy.linalg import lapack, toeplitz
 from scipy.optimize import nnls
-from scipy.signal import lfilter
 
-# %% ../../nbs/source/11_kriging/477_persistence.ipynb #8186f60d
-_LAGS = 30  # spaced evenly on a logarithmic scale
-_LONGEST_LAG = 2 / 3  # of the record: few stations span more
-_LARGEST_ERROR = 4  # times the usual one, so that a few wrong readings cannot pass for noise everywhere
+from ..dependence.likelihood import evenly
+
+# %% ../../nbs/source/11_kriging/477_persistence.ipynb #e47972b7
+def _recursion(rows: np.ndarray, phi: float) -> np.ndarray:
+    """y[t] = x[t] + φ y[t - 1] along each of the `rows` x, solved as a triangular system with two diagonals."""
+    diagonals = np.outer([1, -phi], np.ones(rows.shape[1]))
+    return lapack.dtbtrs(diagonals, rows.T, uplo="L")[0].T
 
 
-def _variogram(errors: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The lags that have pairs, γ at each, and the number of pairs."""
-    limit = _LARGEST_ERROR * np.sqrt(np.nanmean(errors**2))
-    errors = errors.clip(-limit, limit)
-    lags = np.unique(np.geomspace(1, max(_LONGEST_LAG * errors.shape[1], 1), _LAGS).astype(int))
-    sums = np.zeros(len(lags))
-    pairs = np.zeros(len(lags))
-    for number, lag in enumerate(lags):
-        differences = errors[:, lag:] - errors[:, :-lag]
-        sums[number] = np.nansum(differences**2)
-        pairs[number] = np.sum(~np.isnan(differences))
-    known = pairs > 0
-    return lags[known], sums[known] / pairs[known] / 2, pairs[known]
+def _slopes(errors: np.ndarray, width: int, phi: np.ndarray) -> tuple[float, np.ndarray, int]:
+    """Over windows of this `width`: the sum of (Σ c z)², its expectation for each `phi`, and the number of windows."""
+    windows = np.pad(errors, [(0, 0), (0, -errors.shape[1] % width)], constant_values=np.nan).reshape(-1, width)
+    windows = windows[np.sum(~np.isnan(windows), axis=1) > 1]
+    if not len(windows):
+        return 0.0, np.zeros(len(phi)), 0
+    column = np.where(np.isnan(windows), np.nan, np.arange(width))
+    c = np.nan_to_num(column - np.nanmean(column, axis=1, keepdims=True))
+    observed = np.sum(np.nansum(c * windows, axis=1) ** 2)
+    expected = [2 * np.sum(c * _recursion(c, each)) - np.sum(c**2) for each in phi]
+    return float(observed), np.array(expected), len(windows)
 
-# %% ../../nbs/source/11_kriging/477_persistence.ipynb #72fd77b5
+# %% ../../nbs/source/11_kriging/477_persistence.ipynb #4b57b157
+_ENOUGH_WINDOWS = 200  # which give a variance to about 10%
+_MOST_ERRORS = 200_000  # that are looked at, unless that leaves too few stations
+_FEWEST_SITES = 100
+
+
+def _variances(errors: np.ndarray, phi: np.ndarray) -> np.ndarray:
+    """That of each autoregression in the `errors`. All are zero if no station has two errors that differ."""
+    sites, columns = errors.shape
+    errors = errors[evenly(sites, max(_MOST_ERRORS // columns, _FEWEST_SITES))]
+    rows = []
+    trust = []
+    for halvings in range(columns.bit_length() - 1):
+        observed, expected, windows = _slopes(errors, ceil(columns / 2**halvings), phi)
+        if observed > 0:
+            rows.append(expected / observed)
+            trust.append(np.sqrt(min(windows, _ENOUGH_WINDOWS)))
+    if not rows:
+        return np.zeros(len(phi))
+    return nnls(np.array(trust)[:, None] * np.array(rows), np.array(trust), maxiter=1000)[0]
+
+# %% ../../nbs/source/11_kriging/477_persistence.ipynb #c3eb3726
 _MEMORIES = 7
-_LONGEST_MEMORY = 1 / 3  # of the record: a longer one cannot be told from the error of the normal
+
 MOST_SHAPES = 500
 
 
@@ -49,17 +71,12 @@ class Persistence:
     @classmethod
     def of(cls, errors: np.ndarray) -> "Persistence":
         """That of standardised `errors` (site × column), which may have gaps. White noise if they say nothing."""
-        white = cls(np.ones(1), np.zeros(1))
-        if not np.nan_to_num(errors).any():
-            return white
-        lags, gamma, pairs = _variogram(errors)
-        if not gamma.any():
-            return white
-        memories = np.geomspace(1, max(_LONGEST_MEMORY * errors.shape[1], 1), _MEMORIES)
+        memories = np.geomspace(1, errors.shape[1], _MEMORIES)
         phi = np.append(0, np.exp(-1 / memories))
-        trust = np.sqrt(pairs)
-        sills, _ = nnls(trust[:, None] * (1 - phi ** lags[:, None]), trust * gamma, maxiter=1000)
-        return cls(sills / sills.sum(), phi)
+        variances = _variances(errors, phi)
+        if not variances.any():
+            return cls(np.ones(1), np.zeros(1))
+        return cls(variances / variances.sum(), phi)
 
     def correlation(self, lags: np.ndarray) -> np.ndarray:
         """ρ at these `lags`."""
@@ -72,12 +89,15 @@ class Persistence:
             if weight:
                 innovations = rng.standard_normal(total.shape)
                 innovations[:, 1:] *= np.sqrt(1 - phi**2)
-                total += np.sqrt(weight) * lfilter([1], [1, -phi], innovations)
+                total += np.sqrt(weight) * _recursion(innovations, phi)
         return total
 
     def shapes(self, columns: int) -> np.ndarray:
-        """Curves whose squares add up to one in each column, and whose products add up to ρ."""
+        """Those of such errors less their mean, scaled so that their squares add up to one in each column."""
         if columns <= MOST_SHAPES:
-            return np.linalg.cholesky(toeplitz(self.correlation(np.arange(columns)))).T
-        series = self.simulate(MOST_SHAPES, columns, np.random.default_rng(0))
-        return series / np.linalg.norm(series, axis=0)
+            shapes = np.linalg.cholesky(toeplitz(self.correlation(np.arange(columns)))).T
+        else:
+            shapes = self.simulate(MOST_SHAPES, columns, np.random.default_rng(0))
+        if columns > 1:
+            shapes -= shapes.mean(axis=1, keepdims=True)
+        return shapes / np.linalg.norm(shapes, axis=0)
