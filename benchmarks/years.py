@@ -24,7 +24,9 @@ def as_dates(obs):
         dates = pd.date_range(str(obs.time.item(0)), periods=obs[0].size, freq="MS")
     else:
         dates = (obs.time + obs.hour * np.timedelta64(1, "h")).values.ravel()
-    return xr.DataArray(obs.values.reshape(len(obs), -1), {**obs.site.coords, "date": dates}, ("site", "date"), obs.name)
+    return xr.DataArray(
+        obs.values.reshape(len(obs), -1), {**obs.site.coords, "date": dates}, ("site", "date"), obs.name
+    )
 
 
 def as_rows(array):

@@ -90,6 +90,8 @@ MODELS = {
     "given_kriging": lambda: sf.Kriging(covariance=GIVEN, mean=100, radius=0.7, bounds=(0, 200)).fit(CURVES),
     "offset_kriging": lambda: sf.Kriging(covariance=GIVEN, lasting_offsets=True).fit(CURVES),
     "ragged_kriging": lambda: sf.Kriging(method="trace", calibrate=False).fit(RAGGED),
+    "kriging_by_time": lambda: sf.Kriging(drift="height", log=True).fit(DATA.a),
+    "kriging_by_date": lambda: sf.Kriging().fit(CURVES.assign_coords(t=pd.date_range("2000", periods=5, freq="20MS"))),
     "tiled_kriging": lambda: sf.Kriging(covariance=GIVEN).fit(lattice()),
     "kriging_at_a_bound": lambda: sf.Kriging(method="trace").fit((once(network(30)).a - 100).clip(min=0)),
     "kriging_on_the_earth": lambda: sf.Kriging(method="trace", metric="great_circle").fit(ON_EARTH),

@@ -29,6 +29,7 @@ FIVE = {
 VARIANTS = {
     "kriging with gaps": (sf.Kriging(), GAPPY.a),
     "kriging without one point": (sf.Kriging(), CURVES.a.where(CURVES.t != 3)),
+    "kriging over time": (sf.Kriging(drift="height"), DATA.a.where((DATA.time > 2) | (DATA.x > 0.3))),
     "local kriging": (sf.Kriging(neighbors=12), CURVES.a),
     "smoothed kriging": (sf.Kriging(), sf.smooth(CURVES.a, sf.BSpline(4))),
     "cokriging with gaps": (sf.Cokriging("a", structures=2), GAPPY),

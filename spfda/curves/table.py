@@ -127,14 +127,14 @@ def _on_common_points(curves: Curves) -> xr.DataArray:
         supported[site, nearby(position[site, column]).astype(int)] = True
     return resampled.where(supported)
 
-# %% ../../nbs/source/05_curves/203_tables.ipynb #a02c5d14
+# %% ../../nbs/source/05_curves/203_tables.ipynb #43243fdd
 def tabulate(curves: CurveData, *, sampled: bool = False) -> CurveTable:
     """Observations or `Curves` as a table, without empty sites. `sampled` asks for values, not coordinates."""
     obs = measured(curves)
     if obs.ndim > 2:
         raise ValueError(
             "This method takes one curve for each site, but these vary in time. "
-            "Choose one with .sel(time=...), average with .mean('time'), or use FHDGM."
+            "Choose one with .sel(time=...), average with .mean('time'), or use Kriging, which takes them all."
         )
     obs = without_empty_sites(obs)
     sites, argument = Places.of(obs), common_points(obs)

@@ -5,50 +5,72 @@
 # %% auto #0
 __all__ = ['fill_gaps']
 
-# %% ../../nbs/source/11_kriging/487_gaps.ipynb #c3c6f0e8
+# %% ../../nbs/source/11_kriging/487_gaps.ipynb #101adc8d
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
 from ..cleaning.filling import filled
 from ..cleaning.own_record import Records
 from ..core.errors import warn
-from ..core.observations import as_numbers
+from ..core.observations import argument_of, as_numbers
 from ..core.places import Places
 from ..curves.table import Sampled
 from ..distributions.marginals import WITH_BAND
 from ..distributions.predictive import Predictive
 from .process import KrigedProcess
+from .records import RecordProcess
 from ..prediction.results import as_dataset, describe
 
-# %% ../../nbs/source/11_kriging/487_gaps.ipynb #ec33a9c3
-def _observations(process: KrigedProcess, axis: Sampled) -> xr.DataArray:
-    if process.observed is not None:
+# %% ../../nbs/source/11_kriging/487_gaps.ipynb #9c0002bb
+def _observations(process: KrigedProcess | RecordProcess) -> xr.DataArray:
+    if isinstance(process, RecordProcess):
         return process.observed
     table = process.table
+    if not isinstance(table.axis, Sampled) or table.noise:
+        raise ValueError("Smoothed or ragged curves have no gaps to fill. Predict at their sites instead.")
+    if process.observed is not None:
+        return process.observed
     values = np.full((len(table.values), table.argument.size), np.nan)
-    kept = np.isin(as_numbers(table.argument.values).ravel(), axis.points)
+    kept = np.isin(as_numbers(table.argument.values).ravel(), table.axis.points)
     values[:, kept] = np.exp(table.values) if process.log else table.values
     return table.sites.label(values, table.argument).assign_attrs(table.attrs)
 
-# %% ../../nbs/source/11_kriging/487_gaps.ipynb #8ace92dc
-def _at_stations(process: KrigedProcess, predictive: Predictive, values: np.ndarray) -> dict[str, np.ndarray]:
-    """The summary of each measurement, for the sites of the `process`, which have these `values`."""
-    at = process.table.argument
-    kriged = process.from_others(at, np.arange(len(values)))
+# %% ../../nbs/source/11_kriging/487_gaps.ipynb #44f2a222
+def _as_one_time(predictive: Predictive, t: np.ndarray) -> Predictive:
+    """For records in which the curves of all times follow each other, at the points `t`."""
+    if predictive.mass is None or len(predictive.mass.readings.steps) == 1:
+        return predictive
+    readings = predictive.mass.readings
+    values = readings.values.reshape(len(readings.values), 1, -1)
+    readings = replace(readings, steps=np.zeros(1, int), points=t, values=values)
+    return replace(predictive, mass=replace(predictive.mass, readings=readings))
+
+
+def _at_stations(
+    process: KrigedProcess | RecordProcess, predictive: Predictive, obs: xr.DataArray
+) -> dict[str, np.ndarray]:
+    """The summary of each measurement, for the sites of the `process`, which have these observations."""
+    kriged = process.left_out(obs, "site")
     mean = kriged.mean
     if np.isnan(mean).any():
-        mean = np.where(np.isnan(mean), process.moments_at(process.sites, at).mean, mean)
+        mean = np.where(np.isnan(mean), process.moments_at(process.sites, argument_of(obs)).mean, mean)
     largest = np.nanmax(kriged.variance, initial=0)
-    variance = np.nan_to_num(kriged.variance[:, 0], nan=largest)
+    variance = np.nan_to_num(kriged.variance, nan=largest)
+    values = obs.values.reshape(mean.shape)
     if process.log:
         values = np.log(values)
 
-    records = Records(values, mean[:, 0], kriged.positions, kriged.points.ravel())
-    fills = filled(records, variance, process.log, predictive)
+    in_order = np.argsort(kriged.steps)  # the curves of several times make one record
+    values, mean, variance = (cube[:, in_order].reshape(len(obs), -1) for cube in (values, mean, variance))
+    t = kriged.points.ravel() if len(in_order) == 1 else np.arange(values.shape[1], dtype=float)
+    fills = filled(Records(values, mean, kriged.positions, t), variance, process.log, _as_one_time(predictive, t))
     if fills is None:  # the records are too short to learn from
         return predictive.summarise(kriged, WITH_BAND, leave_out=True)
     moments, own_predictive = fills
-    return own_predictive.summarise(moments, WITH_BAND, leave_out=True)
+    found = own_predictive.summarise(moments, WITH_BAND, leave_out=True)
+    return {name: each.reshape(kriged.mean.shape)[:, kriged.steps] for name, each in found.items()}
 
 # %% ../../nbs/source/11_kriging/487_gaps.ipynb #75c7b55f
 def _labelled(obs: xr.DataArray, found: dict[str, np.ndarray]) -> xr.Dataset:
@@ -63,24 +85,21 @@ def _labelled(obs: xr.DataArray, found: dict[str, np.ndarray]) -> xr.Dataset:
         warn(f"{empty.sum():,} gaps stay empty, because their sites have no data and lack a covariate.")
     return as_dataset(arrays | {"filled": bare.copy(data=gap & ~empty)})
 
-# %% ../../nbs/source/11_kriging/487_gaps.ipynb #eabfdca5
-def fill_gaps(process: KrigedProcess, predictive: Predictive) -> xr.Dataset:
+# %% ../../nbs/source/11_kriging/487_gaps.ipynb #da66bbb3
+def fill_gaps(process: KrigedProcess | RecordProcess, predictive: Predictive) -> xr.Dataset:
     """The observations of a `process`, with their gaps filled. `predictive` is the model's own."""
-    table = process.table
-    if not isinstance(table.axis, Sampled) or table.noise:
-        raise ValueError("Smoothed or ragged curves have no gaps to fill. Predict at their sites instead.")
-    obs = _observations(process, table.axis)
+    obs = _observations(process)
     values = obs.values.reshape(len(obs), -1)
     found = {name: np.full(values.shape, np.nan) for name in WITH_BAND}
 
     with_data = ~np.isnan(values).all(axis=1)
     if np.isnan(values[with_data]).any():
-        for name, each in _at_stations(process, predictive, values[with_data]).items():
-            found[name][with_data] = each[:, 0]
+        for name, each in _at_stations(process, predictive, obs[with_data]).items():
+            found[name][with_data] = each.reshape(len(each), -1)
     has_covariates = np.all([obs[name].notnull() for name in process.drift.names], axis=0)
     new = ~with_data & has_covariates
     if new.any():
-        moments = process.moments_at(Places.of(obs[new]), table.argument)
+        moments = process.moments_at(Places.of(obs[new]), argument_of(obs))
         for name, each in predictive.summarise(moments, WITH_BAND).items():
-            found[name][new] = each[:, 0]
+            found[name][new] = each.reshape(len(each), -1)
     return _labelled(obs, found)

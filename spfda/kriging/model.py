@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['tabulate_logs', 'assemble', 'Kriging']
 
-# %% ../../nbs/source/11_kriging/488_kriging.ipynb #001ec49e
+# %% ../../nbs/source/11_kriging/488_kriging.ipynb #523ac5df
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..core.errors import check_choice, check_count, check_positive, listing
+from ..core.errors import check_choice, check_count, check_positive, held_warnings, listing, warn
 from ..core.geometry import Space, check_metric
 from ..core.observations import as_numbers, logarithm
 from ..core.places import Located, Places
@@ -24,6 +24,7 @@ from ..curves.drift import Drift, detrend, drift_names
 from ..curves.expansion import CurveData, Curves, measured
 from ..curves.table import CurveTable, Sampled, tabulate
 from spfda.dependence.fitting import (
+    ADVICE,
     LEAST_SQUARES,
     LIKELIHOOD,
     candidates,
@@ -34,9 +35,11 @@ from ..dependence.models import Covariance, Model, check_covariance
 from ..dependence.pairs import Network
 from ..distributions.predictive import Predictive
 from .assembly import sum_of_parts
+from .calendars import spans_many_years
 from .gaps import fill_gaps
 from .parts import Part, PartFitter, fit_network, fit_parts, warn_about, whole_part, with_lasting_offsets
 from .process import KrigedProcess
+from .records import RecordProcess, fit_records, with_shared_sill
 from .sparse_points import drop_sparse_points
 from ..prediction.answers import summarised, usual_summary
 from ..prediction.predictor import Predictor
@@ -115,8 +118,41 @@ def assemble(settings: "Kriging", table: CurveTable) -> KrigedProcess:
     parts = _parts(settings, network, isinstance(table.axis, Sampled), neighbourhood.tiled)
     return KrigedProcess(table, drift, coefficients, parts, neighbourhood, settings.log)
 
-# %% ../../nbs/source/11_kriging/488_kriging.ipynb #4bb8d7fd
-def _coefficients(process: KrigedProcess) -> xr.DataArray:
+# %% ../../nbs/source/11_kriging/488_kriging.ipynb #46b79161
+def _has_normals(settings: "Kriging", obs: xr.DataArray, is_table: bool) -> bool:
+    """Whether `obs` are kriged as normals plus anomalies. `is_table` says that they are raw, and not ragged."""
+    if obs.ndim > 2 and settings.normals is False:
+        raise ValueError("A curve for each time is kriged as normals plus anomalies. Leave out normals=False.")
+    if obs.ndim > 2 or settings.normals:
+        if not is_table:
+            raise ValueError(
+                "Kriging over many times needs raw values at the same points of the argument. "
+                "Pass the observations, or for ragged ones smooth(obs)(). FHDGM takes ragged profiles as they are."
+            )
+        return True
+    if settings.normals is False or settings.mean is not None or not _wants_lasting_offsets(settings):
+        return False
+    gaps = np.isnan(obs.values.reshape(len(obs), -1))
+    return is_table and spans_many_years(obs) and bool(gaps[~gaps.all(axis=1)].any())
+
+
+def _assemble_records(settings: "Kriging", obs: xr.DataArray) -> RecordProcess:
+    of_normals = replace(settings, log=False, lasting_offsets=False)
+    of_anomalies = replace(of_normals, method="trace", components=None, mean=None if settings.mean is None else 0)
+    with held_warnings() as held:
+        process = fit_records(
+            obs, settings.drift, settings.log, partial(assemble, of_normals), partial(assemble, of_anomalies)
+        )
+    for message in dict.fromkeys(held):
+        if message not in ADVICE.values():  # which is about the parts of both together
+            warn(message)
+    warn_about(process.parts)
+    return with_shared_sill(process) if isinstance(settings.covariance, Covariance) else process
+
+# %% ../../nbs/source/11_kriging/488_kriging.ipynb #798967d1
+def _coefficients(process: KrigedProcess | RecordProcess) -> xr.DataArray:
+    if isinstance(process, RecordProcess):
+        return process.coefficients(_coefficients(process.normals), _coefficients(process.anomalies))
     coefficients = process.coefficients
     terms = process.parts[0].network.design.shape[1]
     if terms and process.neighbourhood.is_everything:  # the drift of the residuals is what least squares missed
@@ -124,8 +160,8 @@ def _coefficients(process: KrigedProcess) -> xr.DataArray:
         coefficients = coefficients + sum_of_parts(process.parts, missed)
     return process.drift.label(coefficients.copy(), process.table, process.table.argument)
 
-# %% ../../nbs/source/11_kriging/488_kriging.ipynb #39b92c17
-def _weights(process: KrigedProcess, places: Places) -> xr.DataArray:
+# %% ../../nbs/source/11_kriging/488_kriging.ipynb #2216f644
+def _weights(process: KrigedProcess | RecordProcess, places: Places) -> xr.DataArray:
     sites = process.sites.layout.site.values
     to_solve = 10 * len(sites) ** 2  # numbers: about ten matrices among the sites
     to_list = 3 * len(sites) * len(places) * len(process.parts)  # and three copies of the result
@@ -139,8 +175,8 @@ def _weights(process: KrigedProcess, places: Places) -> xr.DataArray:
     weights = places.label(np.stack(tables, axis=1), names, sources).rename("weight")
     return weights if len(names) > 1 else weights.isel(part=0, drop=True)
 
-# %% ../../nbs/source/11_kriging/488_kriging.ipynb #6b81e35d
-def _summary(process: KrigedProcess) -> pd.DataFrame:
+# %% ../../nbs/source/11_kriging/488_kriging.ipynb #faa00a2e
+def _summary(process: KrigedProcess | RecordProcess) -> pd.DataFrame:
     rows = {}
     for part in process.parts:
         for number, model in enumerate(part.covariance.structures, start=1):
@@ -152,7 +188,7 @@ def _summary(process: KrigedProcess) -> pd.DataFrame:
     notes = pd.Series({part.name: part.note for part in process.parts})
     return pd.DataFrame.from_dict(rows, orient="index").assign(note=notes).fillna({"note": ""})
 
-# %% ../../nbs/source/11_kriging/488_kriging.ipynb #43de7797
+# %% ../../nbs/source/11_kriging/488_kriging.ipynb #0ff82384
 def _check_each(settings: "Kriging") -> None:
     check_choice("method", settings.method, ["components", "trace"])
     check_choice("fitting", settings.fitting, LIKELIHOOD + LEAST_SQUARES)
@@ -164,6 +200,8 @@ def _check_each(settings: "Kriging") -> None:
         check_positive("radius", settings.radius)
     if not isinstance(settings.lasting_offsets, bool | np.bool_ | None):
         raise ValueError(f"lasting_offsets must be True, False or None, not {settings.lasting_offsets!r}.")
+    if not isinstance(settings.normals, bool | None):
+        raise ValueError(f"normals must be True, False or None, not {settings.normals!r}.")
     check_metric(settings.metric)
     check_covariance_setting(settings.covariance)
 
@@ -177,9 +215,9 @@ def _check_together(settings: "Kriging") -> None:
     if settings.anisotropy and (given or settings.fitting in LEAST_SQUARES):
         raise ValueError("anisotropy=True needs a covariance fitted by REML. A given one has its own angle and ratio.")
 
-# %% ../../nbs/source/11_kriging/488_kriging.ipynb #6b60a127
+# %% ../../nbs/source/11_kriging/488_kriging.ipynb #aecae448
 @dataclass(kw_only=True, eq=False, repr=False)
-class Kriging(Predictor[KrigedProcess]):
+class Kriging(Predictor[KrigedProcess | RecordProcess]):
     """Predict whole curves at new places, with their uncertainty.
 
     Parameters
@@ -213,6 +251,10 @@ class Kriging(Predictor[KrigedProcess]):
     lasting_offsets : bool, optional
         Whether what a station's record says of its level goes on shaping the map while it has a gap. By default it
         does, unless the covariance is given or `calibrate` is False.
+    normals : bool, optional
+        Whether one long argument of dates is kriged as each station's normal year plus anomalies, so that a station
+        that opens or closes does not move the map. By default it is, if it spans more than five years and has gaps,
+        unless `mean` is given or offsets do not last. Data with a curve for each `time` always are.
     distribution : {"auto", "clipped"}
         With "auto", calibration gives data such as rain a mass at their bound, and keeps `prediction` the mean of the
         draws. With "clipped", it always adds an error to the prediction and cuts that at the bounds.
@@ -242,17 +284,21 @@ class Kriging(Predictor[KrigedProcess]):
     metric: str = "chordal"
     calibrate: bool | None = None
     lasting_offsets: bool | None = None
+    normals: bool | None = None
     distribution: str = "auto"
     bounds: Any = "auto"
     progress: bool = True
 
     def fit(self, curves: CurveData) -> Self:
-        """Learn from one curve for each site: raw observations, which may have gaps or be ragged, or `Curves`."""
+        """Learn from one curve for each site: raw observations, which may have gaps or be ragged, or `Curves`.
+
+        Raw observations may also have a curve for each `time`, such as years of months. All answers then have too.
+        """
         return super().fit(curves)
 
-    def trend(self, targets: Located, *, at: Any = None) -> xr.Dataset:
+    def trend(self, targets: Located, *, at: Any = None, time: Any = None) -> xr.Dataset:
         """The drift alone at `targets`, by generalised least squares, with its textbook `sd`."""
-        process, request = self._asked(targets, at)
+        process, request = self._asked(targets, at, time)
         normal = Predictive()  # no bounds and no calibration
         return summarised(process, normal, replace(request, trend=True), usual_summary(process, normal))
 
@@ -294,14 +340,18 @@ class Kriging(Predictor[KrigedProcess]):
     def _report(self) -> tuple[str, pd.DataFrame]:
         names = self._fitted.drift.names
         drift = f", with a drift in {listing(names, 12)}" if names else ""
-        return f"Fitted to {self._fitted.table.in_words()}{drift}. {self._predictive.in_words()}", self.summary()
+        process = self._fitted
+        data = process.in_words() if isinstance(process, RecordProcess) else process.table.in_words()
+        return f"Fitted to {data}{drift}. {self._predictive.in_words()}", self.summary()
 
-    def _condition(self, curves: CurveData) -> KrigedProcess:
+    def _condition(self, curves: CurveData) -> KrigedProcess | RecordProcess:
         obs = measured(curves)
+        is_table = not isinstance(curves, Curves) and "obs" not in obs.dims
         with serial_blas(), naming_a_wild_value(obs, self.log):
+            if _has_normals(self, obs, is_table):
+                return _assemble_records(self, obs)
             table = tabulate_logs(curves) if self.log else tabulate(curves)
             process = assemble(self, table)
-        is_table = not isinstance(curves, Curves) and "obs" not in obs.dims
         if is_table and np.isnan(obs.values).any():  # `fill_gaps` returns these values exactly as they were given
             return replace(process, observed=obs)
         return process

@@ -90,13 +90,15 @@ def _in_batches(process: "RecordProcess", request: Request) -> Iterator[tuple[np
     for rows in with_progress(batches, "Kriging", request.progress):
         yield rows, _moments(request, terms, design, rows, process.log)
 
-# %% ../../nbs/source/11_kriging/486_records.ipynb #0ae411ad
+# %% ../../nbs/source/11_kriging/486_records.ipynb #ba22c5fd
 def _integrated_variance(
     process: "RecordProcess", request: Request, sd: np.ndarray, predictive: Predictive
 ) -> np.ndarray:
     """On the model's scale and over all the dates, whichever of them the `request` has this `sd` for."""
     calendar = process.calendar
     weights = Sampled(calendar.points).weights
+    if process.log and predictive.mass is not None:  # whose sd says nothing about that of the logarithm
+        predictive = Predictive()
     if not process.log and np.array_equal(request.points.ravel(), calendar.points):
         return sd[:, 0] ** 2 @ weights
     spread = attributes("scale" if process.log else "sd")
@@ -137,7 +139,7 @@ def _sum_over(process: KrigedProcess, request: Request, weights: np.ndarray) -> 
     error = process.error_of_mean(request, weights * np.nan_to_num(sd).mean(axis=1))
     return (error.reduction * (weights @ sd)) ** 2, error.along_curve
 
-# %% ../../nbs/source/11_kriging/486_records.ipynb #fad8a264
+# %% ../../nbs/source/11_kriging/486_records.ipynb #193a7581
 @dataclass(frozen=True, eq=False)
 class RecordProcess(Process):
     """The `observed` records, or with `log` their logarithms, as `normals` plus `anomalies`."""
@@ -221,6 +223,10 @@ class RecordProcess(Process):
 
     def moments(self, request: Request) -> Moments:
         return _moments(request, self.terms(request), self.drift.matrix(request.places), slice(None), self.log)
+
+    def moments_at(self, places: Places, at: xr.DataArray) -> Moments:
+        """The same, at all times, for `places` that need no checking."""
+        return self.moments(self.request_at(places, at.values))
 
     def summaries(self, request: Request, summary: Summary, predictive: Predictive) -> dict[str, np.ndarray]:
         return _summaries(self, request, summary, predictive)

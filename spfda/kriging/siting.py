@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['suggest_sites']
 
-# %% ../../nbs/source/11_kriging/489_new_sites.ipynb #7edf7388
+# %% ../../nbs/source/11_kriging/489_new_sites.ipynb #24b05741
 from functools import cache
 
 import numpy as np
@@ -17,6 +17,7 @@ from ..core.places import Located, Places
 from ..core.targets import prepared
 from ..core.work import chunks, require_memory, with_progress
 from .process import KrigedProcess
+from .records import RecordProcess
 from ..solvers.all_sites import KrigingErrors
 
 # %% ../../nbs/source/11_kriging/489_new_sites.ipynb #5a24314e
@@ -53,9 +54,9 @@ class _Errors:
         denominator = self.sigma_diagonal - np.sum(w * sigma, axis=0)
         return self.variance * np.maximum(numerator, 0) / np.where(denominator > _ALREADY_KNOWN, denominator, np.inf)
 
-# %% ../../nbs/source/11_kriging/489_new_sites.ipynb #8686ebe8
-def _errors_of_parts(process: KrigedProcess, candidates: Places, region: Places) -> list[_Errors]:
-    sites = len(process.table.values)
+# %% ../../nbs/source/11_kriging/489_new_sites.ipynb #73c83ee9
+def _errors_of_parts(process: KrigedProcess | RecordProcess, candidates: Places, region: Places) -> list[_Errors]:
+    sites = len(process.sites)
     numbers_per_part = (len(region) + 3 * sites) * (len(candidates) + sites)  # with the solver's own matrices
     task = f"Weighing {len(candidates):,} candidates at {len(region):,} places"
     require_memory(8 * (len(process.parts) + 1) * numbers_per_part, task, "Use coarser grids.")
@@ -124,9 +125,9 @@ def _labelled(candidates: Places, chosen: list[int], gains: np.ndarray, initial:
     places = candidates.rows(layout).isel(site=chosen).assign_coords(site=labels)
     return xr.Dataset(results, places.drop_vars(["inside", *results], errors="ignore").coords)
 
-# %% ../../nbs/source/11_kriging/489_new_sites.ipynb #d95be3d4
+# %% ../../nbs/source/11_kriging/489_new_sites.ipynb #2965732a
 def suggest_sites(
-    model: Estimator[KrigedProcess],
+    model: Estimator,
     candidates: Located,
     k: int = 1,
     *,
@@ -160,7 +161,9 @@ def suggest_sites(
     >>> best = sf.suggest_sites(sf.Kriging().fit(obs.tmax), sf.grid(obs, size=10), 2)
     """
     check_count("k", k)
-    if not (isinstance(model, Estimator) and is_fitted(model) and isinstance(state_of(model), KrigedProcess)):
+    if not (
+        isinstance(model, Estimator) and is_fitted(model) and isinstance(state_of(model), KrigedProcess | RecordProcess)
+    ):
         raise ValueError(
             f"suggest_sites needs a fitted Kriging, Cokriging or DriftKriging, not {model!r}. Call .fit()."
         )

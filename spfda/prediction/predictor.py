@@ -74,7 +74,7 @@ def _checked_levels(levels: Any) -> np.ndarray:
         raise ValueError(f"The levels of quantiles lie between 0 and 1, as in [0.05, 0.5, 0.95], not {levels!r}.")
     return wanted
 
-# %% ../../nbs/source/08_prediction/426_predictor.ipynb #f7778f79
+# %% ../../nbs/source/08_prediction/426_predictor.ipynb #c3891f3f
 Conditioned = TypeVar("Conditioned", bound=Process)
 
 
@@ -117,7 +117,7 @@ class Predictor(Estimator[Conditioned], ABC):
         at : list, optional
             Values of the argument; by default the observed ones.
         time : list, optional
-            Times, which only `FHDGM` has.
+            Times, for data with a curve for each time; by default the observed ones. Only `FHDGM` takes others.
         noise : bool
             Widen `sd` to cover a new measurement. For kriging that adds the scatter that smoothing took out of the
             data. Unsmoothed data lost none: their nugget is always part of `sd`.

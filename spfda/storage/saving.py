@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FORMAT', 'save', 'load']
 
-# %% ../../nbs/source/16_storage/906_saving.ipynb #79dc32b2
+# %% ../../nbs/source/16_storage/906_saving.ipynb #8eb0fc86
 import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -56,12 +56,12 @@ from spfda.storage.groups import (
 from spfda.storage.kriging import (
     cokriging_from,
     cokriging_tree,
+    curves_or_records_from,
+    curves_or_records_tree,
     drift_kriging_from,
     drift_kriging_tree,
     inverse_distance_from,
     inverse_distance_tree,
-    kriging_from,
-    kriging_tree,
 )
 from spfda.storage.models import (
     bernstein_from,
@@ -152,9 +152,9 @@ def _covariance_layout(cls: type, write: Callable = covariance_tree, read: Calla
 def _basis_layout(cls: type) -> _Layout:
     return _Layout(cls, lambda basis: {"settings": {"basis": basis}}, lambda tree: tree["settings"]["basis"])
 
-# %% ../../nbs/source/16_storage/906_saving.ipynb #7747a200
+# %% ../../nbs/source/16_storage/906_saving.ipynb #8dc9b696
 _LAYOUTS = {
-    "Kriging": _state_layout(Kriging, kriging_tree, kriging_from),
+    "Kriging": _state_layout(Kriging, curves_or_records_tree, curves_or_records_from),
     "InverseDistance": _state_layout(InverseDistance, inverse_distance_tree, inverse_distance_from),
     "Cokriging": _state_layout(Cokriging, cokriging_tree, cokriging_from),
     "DriftKriging": _state_layout(DriftKriging, drift_kriging_tree, drift_kriging_from),
