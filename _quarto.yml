@@ -192,9 +192,12 @@ website:
           - section: Predictors and their validation
             contents:
               - source/08_prediction/420_results.ipynb
+              - source/08_prediction/421_pools.ipynb
               - source/08_prediction/421_requests.ipynb
               - source/08_prediction/422_processes.ipynb
+              - source/08_prediction/422_site_effects.ipynb
               - source/08_prediction/423_answers.ipynb
+              - source/08_prediction/423_statistics.ipynb
               - source/08_prediction/424_averages.ipynb
               - source/08_prediction/425_studies.ipynb
               - source/08_prediction/426_predictor.ipynb

@@ -211,7 +211,7 @@ def _check_settings(settings: "BernsteinModel") -> None:
         check_choice("covariance", settings.covariance, ["gaussian", "exponential", "spherical", "matern"])
     _options(settings, longest=2, effect=settings.effect)  # refuses a bad degree or basis
 
-# %% ../../nbs/source/14_bayes/712_bernstein.ipynb #b351aa89
+# %% ../../nbs/source/14_bayes/712_bernstein.ipynb #07928a7c
 @dataclass(kw_only=True, eq=False, repr=False)
 class BernsteinModel(Predictor[BernsteinProcess]):
     """A Bayesian model after Burbano Moreno and Dias, for curves that may each have their own points and gaps.
@@ -364,6 +364,8 @@ class BernsteinModel(Predictor[BernsteinProcess]):
         hidden = as_points(study.obs.isel(site=fold))
         return replace(process.request(hidden), noise=True, progress=self.progress)
 
-    def _leave_one_out(self, study: Study) -> xr.Dataset:
+    def _leave_one_out(self, study: Study) -> xr.Dataset | None:
+        if study.statistic is not None:  # the shortcut has no draws of whole curves
+            return None
         process = self.fit(study.data)._fitted
         return with_pit_and_crps(process.from_other_sites(self.bounds_), study.obs, process.log, self.bounds_)

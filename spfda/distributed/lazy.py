@@ -61,7 +61,7 @@ class _Job:
             field = self.predict(self.targets.isel(where).compute(scheduler="synchronous"), **time)
         return {name: field[name].transpose(*each.dims).values for name, each in self.sample.items()}
 
-# %% ../../nbs/source/03_distributed/051_lazy.ipynb #2d3a97b7
+# %% ../../nbs/source/03_distributed/051_lazy.ipynb #441bfade
 def _as_dask_arrays(job: _Job) -> dict[Hashable, Any]:
     from dask.array import Array
 
@@ -79,7 +79,7 @@ def _as_dask_arrays(job: _Job) -> dict[Hashable, Any]:
 
 
 def lazily(
-    model: Any, targets: Located, chunks: Chunks, time: xr.DataArray | None = None, **options: Any
+    model: Any, targets: Located, chunks: Chunks, time: xr.DataArray | None = None, /, **options: Any
 ) -> xr.Dataset:
     """`model.predict(targets, **options)` in `chunks`. With `time`, each block is asked for its own times."""
     if not find_spec("dask"):

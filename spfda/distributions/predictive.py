@@ -18,7 +18,7 @@ from .mass import MassModel
 from .moments import Moments
 from .true_means import CutDistribution, TemperedLog
 
-# %% ../../nbs/source/07_distributions/415_predictive.ipynb #82c39ffb
+# %% ../../nbs/source/07_distributions/415_predictive.ipynb #14e60ebc
 _VALUES_AT_ONCE = 2**16  # which stay in the processor's cache
 _PLACES_AT_ONCE = 2048
 
@@ -31,6 +31,7 @@ class Predictive:
     calibration: Calibration | None = None
     mass: MassModel | None = None  # in place of a calibration
     true_mean: bool = False  # whether the prediction is the mean near a bound, and of calibrated logarithms
+    lasting: float = 0.0  # the mean correlation between two normal scores of one held-out site
 
     @property
     def are_textbook(self) -> bool:

@@ -127,7 +127,7 @@ class Neighbourhood(NamedTuple):
     targets: np.ndarray
     sites: np.ndarray
 
-# %% ../../nbs/source/13_fhdgm/608_dynamic_kriging.ipynb #41ef8408
+# %% ../../nbs/source/13_fhdgm/608_dynamic_kriging.ipynb #e7e7b8c6
 _BYTES_PER_TARGET = 130  # for its position, with the temporary copies, and its partition
 
 
@@ -156,12 +156,12 @@ class DynamicKriging:
         if self.neighbors is None or self.neighbors >= count:
             return [Neighbourhood(np.arange(len(positions)), np.arange(count))]
         of_target, own_sites = _by_partition(self.fit, positions, self.neighbors)
-        sites_of = self.sites_of or own_sites
+        sites_of = own_sites | (self.sites_of or {})
         return [Neighbourhood(np.flatnonzero(of_target == part), sites_of[part]) for part in own_sites]
 
     def fixed_for(self, places: Places) -> "DynamicKriging":
         """A kriging that gives any of these `places` the sites that it would give them all together."""
-        if self.neighbors is None or self.neighbors >= len(self.fit.residuals.points):
+        if self.sites_of or self.neighbors is None or self.neighbors >= len(self.fit.residuals.points):
             return self
         task = f"Finding the neighbours of {len(places):,} places"
         require_memory(_BYTES_PER_TARGET * len(places), task, "Use a coarser grid.")

@@ -121,7 +121,7 @@ def _hidden_part_of(obs: xr.DataArray, log: bool) -> xr.DataArray:
         return xr.DataArray(attrs={"long_name": f"hidden part of log {name}"})
     return xr.DataArray(attrs=obs.attrs | {"long_name": f"hidden part of {name}"})
 
-# %% ../../nbs/source/13_fhdgm/613_fitted.ipynb #b814aac8
+# %% ../../nbs/source/13_fhdgm/613_fitted.ipynb #7f832434
 @dataclass(eq=False)
 class SpaceTimeProcess(Process):
     """The `data`, with the response and these `covariates`, and the `dynamic` kriging that their estimates give."""
@@ -172,6 +172,9 @@ class SpaceTimeProcess(Process):
     def request(self, targets: xr.Dataset, at: Any = None, time: Any = None) -> Request:
         covariates = [] if self.latent_only else self.covariates
         return profile_request(targets, self.estimate.record, covariates, at, time)
+
+    def at_station(self, row: int) -> Request:
+        return self.at_stations(self.data.isel(site=[row]))
 
     def at_stations(self, data: xr.Dataset, noise: bool = False, progress: bool = False) -> Request:
         """The request for the profiles of `data`, whose covariates may have gaps."""

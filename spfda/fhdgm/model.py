@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['FHDGM']
 
-# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #511ad417
-from collections.abc import Mapping, Sequence
+# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #64e25f2a
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
@@ -234,7 +234,7 @@ def _in_words(fit: Estimate) -> str:
         f"The hidden profiles use {fit.structure.latent!r}."
     )
 
-# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #62e4ce6d
+# %% ../../nbs/source/13_fhdgm/620_fhdgm.ipynb #be2c0349
 @aliases(correlation="covariance")
 @dataclass(eq=False, repr=False)
 class FHDGM(Predictor[SpaceTimeProcess]):
@@ -344,6 +344,9 @@ class FHDGM(Predictor[SpaceTimeProcess]):
         latent_only: bool = False,
         simultaneous: bool = False,
         chunks: Chunks = None,
+        statistic: Callable[[xr.DataArray], Any] | None = None,
+        draws: int | None = None,
+        seed: int | np.random.Generator | None = 0,
     ) -> xr.Dataset:
         """Predict profiles at any places and times. Times after the data are forecasts.
 
@@ -361,6 +364,8 @@ class FHDGM(Predictor[SpaceTimeProcess]):
             Let `lower` and `upper` hold each whole profile with a probability of 95%.
         chunks : int, dict or "auto", optional
             Return a lazy result, as in `Kriging.predict`. A dict may also cut `time`.
+        statistic, draws, seed
+            As in `Kriging.predict`. The statistic gets each place's whole record, by `time` and argument.
 
         Returns
         -------
@@ -374,7 +379,16 @@ class FHDGM(Predictor[SpaceTimeProcess]):
             hidden = replace(self._fitted, latent_only=True)
             model = with_predictive(with_state(self, hidden), Predictive())
         return Predictor.predict(
-            model, targets, at=at, time=time, noise=noise, simultaneous=simultaneous, chunks=chunks
+            model,
+            targets,
+            at=at,
+            time=time,
+            noise=noise,
+            simultaneous=simultaneous,
+            chunks=chunks,
+            statistic=statistic,
+            draws=draws,
+            seed=seed,
         )
 
     def profile_covariance(

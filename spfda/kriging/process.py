@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MOST_TARGETS', 'MOST_VALUES', 'KrigedProcess']
 
-# %% ../../nbs/source/11_kriging/485_process.ipynb #13c5b7b6
+# %% ../../nbs/source/11_kriging/485_process.ipynb #eb6a6a4d
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -30,9 +30,10 @@ from ..distributions.moments import Moments
 from ..distributions.predictive import Predictive
 from ..distributions.whole_curves import CurveErrors
 from .assembly import KrigedCurves, offset_shapes
-from .conditioning import free_fields, kriging_errors, whole_errors
+from .conditioning import free_fields, kriging_errors, pooled_errors, whole_errors
 from .parts import Part
 from .sparse_points import interpolation_variance
+from ..prediction.pools import Pools
 from ..prediction.processes import ErrorOfMean, TableProcess, Trials, median_spacing, per_unit_error
 from ..prediction.requests import Request
 from ..prediction.studies import fine_points, in_layout
@@ -102,7 +103,7 @@ def _solvers_among(process: "KrigedProcess", among: np.ndarray, tested: int) -> 
         network, _ = part.compact.only(among).estimable()
         yield neighbourhood.solver(part.covariance, network, tiles)
 
-# %% ../../nbs/source/11_kriging/485_process.ipynb #c08f12b9
+# %% ../../nbs/source/11_kriging/485_process.ipynb #c45a5552
 MOST_TARGETS = 2**14  # in one batch
 MOST_VALUES = 2**23  # in one table of a batch: 64 MB
 
@@ -210,13 +211,21 @@ class KrigedProcess(TableProcess):
         t = request.points.ravel()
         design = self.drift.matrix(request.places)
         errors = np.zeros((len(design), count, len(self.table.weights)))
-        for part, solver in zip(with_progress(self.parts, "Simulating", request.progress), self.solvers, strict=True):
-            shapes = np.sqrt(part.covariance.variance) * part.shapes
+        by_part = list(zip(self._error_shapes, self.solvers, strict=True))
+        for shapes, solver in with_progress(by_part, "Simulating", request.progress):
             errors += kriging_errors(solver, shapes, request.positions, design, count, rng)
         curves = self.curves(request.positions, design, self.added_term(request))
-        values = whole_errors(errors, curves, request.positions, t, request.noise, rng)
+        values = whole_errors(errors, self._error_shapes, curves, request, rng)
         values += curves.mean(t)[:, None]
         return values.swapaxes(0, 1)[:, :, None]
+
+    def curve_scores(self, request: Request, pools: Pools) -> np.ndarray:
+        curves = self.curves(request.positions, self.drift.matrix(request.places), self.added_term(request))
+        keys = [pools.key(coordinates) for coordinates in self.space.positions(request.places)]
+        errors = pooled_errors(self._error_shapes, curves, request, keys, pools)
+        sd = np.sqrt(curves.variance(request.points.ravel(), request.noise))
+        errors /= np.where(sd > 0, sd, np.inf)[:, None]
+        return errors.swapaxes(0, 1)[:, :, None]
 
     def prior_draws(self, request: Request, count: int, rng: np.random.Generator) -> np.ndarray:
         self._require_room_for_draws(request, count)
@@ -261,6 +270,11 @@ class KrigedProcess(TableProcess):
     ) -> tuple[list[Kriged], Kriged | None]:
         """Each part at those sites, and the added term."""
         return [solver.leave_one_out(tested) for solver in _solvers_among(self, among, len(among[tested]))], None
+
+    @cached_property
+    def _error_shapes(self) -> list[np.ndarray]:
+        """For each part, the shapes of its errors, in the units of the data."""
+        return [np.sqrt(part.covariance.variance) * part.shapes for part in self.parts]
 
     @cached_property
     def _offset_shapes(self) -> np.ndarray:

@@ -6,8 +6,9 @@
 __all__ = ['SAME_PREDICTION', 'summarised', 'usual_summary', 'band_at', 'called_simultaneous', 'with_simultaneous_band',
            'first_listing', 'drawn_values', 'labelled_draws']
 
-# %% ../../nbs/source/08_prediction/423_answers.ipynb #1c6ebd06
+# %% ../../nbs/source/08_prediction/423_answers.ipynb #272bddfc
 from collections.abc import Callable
+from functools import cache
 from operator import methodcaller
 
 import numpy as np
@@ -19,6 +20,7 @@ from ..distributions.predictive import Predictive
 from .processes import Process
 from .requests import Request
 from .results import as_dataset
+from .site_effects import site_effect_weight, with_site_effects
 
 # %% ../../nbs/source/08_prediction/423_answers.ipynb #5818edb6
 def summarised(process: Process, predictive: Predictive, request: Request, summary: Summary) -> xr.Dataset:
@@ -74,16 +76,22 @@ def first_listing(positions: np.ndarray, predictions: Callable[[], np.ndarray]) 
             earlier.append(row)
     return first
 
-# %% ../../nbs/source/08_prediction/423_answers.ipynb #8641344d
+# %% ../../nbs/source/08_prediction/423_answers.ipynb #26ef3a86
 def drawn_values(
     process: Process, predictive: Predictive, request: Request, count: int, conditional: bool, rng: np.random.Generator
 ) -> np.ndarray:
     """Joint draws on the data's scale: draw × place × time × point."""
-    draws = process.draws(request, count, rng) if conditional else process.prior_draws(request, count, rng)
-    first = first_listing(request.positions, lambda: process.moments(request).mean)
+    moments = cache(lambda: process.moments(request))
+    is_curve = request.shape[1] * request.shape[2] > 1
+    weight = site_effect_weight(process, predictive) if conditional and is_curve else 0.0
+    if weight:
+        draws = with_site_effects(process.draws(request, count + 1, rng), moments(), weight, rng)
+    else:
+        draws = process.draws(request, count, rng) if conditional else process.prior_draws(request, count, rng)
+    first = first_listing(request.positions, lambda: moments().mean)
     repeated = np.flatnonzero(first != np.arange(len(first)))
     if conditional and process.is_normal and not predictive.are_textbook:
-        values = predictive.adapt(draws, process.moments(request))
+        values = predictive.adapt(draws, moments())
     else:
         values = (np.exp(draws) if process.log else draws).clip(*predictive.bounds)
     values[:, repeated] = values[:, first[repeated]]

@@ -64,7 +64,7 @@ class DistanceFit:
         curves = table.axis.evaluate(np.vstack(pieces), as_numbers(argument.values).ravel())
         return as_dataset({"prediction": places.label(curves, argument).assign_attrs(describe(table, "prediction"))})
 
-# %% ../../nbs/source/08_prediction/427_inverse_distance.ipynb #3c25db0c
+# %% ../../nbs/source/08_prediction/427_inverse_distance.ipynb #61baaa8b
 @dataclass(kw_only=True, eq=False, repr=False)
 class InverseDistance(Estimator[DistanceFit]):
     """Predict curves as averages weighted by inverse distance: a baseline, without `sd`.
@@ -111,4 +111,5 @@ class InverseDistance(Estimator[DistanceFit]):
 
     def _leave_one_out(self, study: Study) -> xr.Dataset:
         fit = self.fit(study.data)._fitted
-        return fit.predict(fit.table.sites, fine_points(study.obs), leave_out=True, progress=self.progress)
+        field = fit.predict(fit.table.sites, fine_points(study.obs), leave_out=True, progress=self.progress)
+        return study.of_statistic(field, study.obs)

@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['GROUPS', 'Conditioned', 'Predictor', 'predictive_of', 'with_predictive']
 
-# %% ../../nbs/source/08_prediction/426_predictor.ipynb #f98e8261
+# %% ../../nbs/source/08_prediction/426_predictor.ipynb #ce76ce53
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from contextlib import suppress
 from copy import copy
 from dataclasses import fields, replace
@@ -35,10 +36,12 @@ from ..distributions.moments import Moments
 from ..distributions.nearby import Readings
 from ..distributions.predictive import Predictive
 from .answers import drawn_values, labelled_draws, summarised, usual_summary, with_simultaneous_band
-from .averages import mean_along_curve, regional_mean, with_band
+from .averages import mean_along_curve, regional_mean, regional_statistic, with_band
 from .processes import Process, Trials
 from .requests import Request
 from .results import judged, with_pit_and_crps
+from .site_effects import held_out_lasting_share
+from .statistics import Statistic, judged_in_blocks, optional_statistic, summarised_statistic
 from .studies import Study, at_own_points, curves_and_observations, joined, working_copy
 
 # %% ../../nbs/source/08_prediction/426_predictor.ipynb #0f8d2e31
@@ -74,7 +77,7 @@ def _checked_levels(levels: Any) -> np.ndarray:
         raise ValueError(f"The levels of quantiles lie between 0 and 1, as in [0.05, 0.5, 0.95], not {levels!r}.")
     return wanted
 
-# %% ../../nbs/source/08_prediction/426_predictor.ipynb #c3891f3f
+# %% ../../nbs/source/08_prediction/426_predictor.ipynb #e15a78cc
 Conditioned = TypeVar("Conditioned", bound=Process)
 
 
@@ -107,6 +110,9 @@ class Predictor(Estimator[Conditioned], ABC):
         noise: bool = False,
         simultaneous: bool = False,
         chunks: Chunks = None,
+        statistic: Callable[[xr.DataArray], Any] | None = None,
+        draws: int | None = None,
+        seed: int | np.random.Generator | None = 0,
     ) -> xr.Dataset:
         """Predict the curves at `targets`.
 
@@ -126,6 +132,11 @@ class Predictor(Estimator[Conditioned], ABC):
         chunks : int, dict or "auto", optional
             Return a lazy result, whose blocks have this size along each dimension of the targets, or along those
             named. They are computed as `to_zarr` or `to_netcdf` writes them. It needs Dask.
+        statistic : function, optional
+            Predict this function of each curve, such as `lambda curves: (curves > 30).sum("date")`. It gets a
+            DataArray of curves along `draw` and `site`, and returns one value or a shorter curve for each.
+        draws, seed : int
+            For a statistic: how many curves are drawn at each place, by default 400, and their random seed.
 
         Returns
         -------
@@ -133,42 +144,80 @@ class Predictor(Estimator[Conditioned], ABC):
             `prediction` and its pointwise `sd`; and the `lower` and `upper` ends of the 95% band, unless these are the
             prediction ± 1.96 sd. The kriging models add the `integrated_variance` of each curve.
         """
+        wanted = optional_statistic(statistic, draws, seed)
+        if wanted is not None and simultaneous:
+            raise ValueError("A statistic has no simultaneous band. Take a statistic of the whole, such as a maximum.")
         if chunks is not None:
             process, targets = self._fitted.for_chunks(self._prepared(targets, time))
-            options = {"at": at, "noise": noise, "simultaneous": simultaneous}
-            return lazily(with_state(self, process), targets, chunks, process.times(targets, time), **options)
+            model = with_state(self, process)
+            if wanted is None:
+                return lazily(
+                    model, targets, chunks, process.times(targets, time), at=at, noise=noise, simultaneous=simultaneous
+                )
+            # A statistic needs all the times at once, and the same seed in every block.
+            options = {"statistic": statistic, "draws": wanted.draws, "seed": wanted.seed}
+            return lazily(model, targets, chunks, None, at=at, time=time, noise=noise, **options)
         process, request = self._asked(targets, at, time, noise)
+        if wanted is not None:
+            return self._summarised(process, request, WITH_BAND, wanted)
         if simultaneous:
             return with_simultaneous_band(process, self._predictive, request)
         return self._summarised(process, request, usual_summary(process, self._predictive))
 
     def quantiles(
-        self, targets: Located, levels: Any, *, at: Any = None, time: Any = None, noise: bool = False
+        self,
+        targets: Located,
+        levels: Any,
+        *,
+        at: Any = None,
+        time: Any = None,
+        noise: bool = False,
+        statistic: Callable[[xr.DataArray], Any] | None = None,
+        draws: int | None = None,
+        seed: int | np.random.Generator | None = 0,
     ) -> xr.DataArray:
         """The values that the curves stay below with the probabilities `levels`, along a dimension `quantile`.
 
-        `at`, `time` and `noise` are as in `predict`.
+        The other options are as in `predict`. With a `statistic`, it is about that and not the curves.
         """
         wanted = _checked_levels(levels)
         summary = {f"level {k}": methodcaller("at", z) for k, z in enumerate(ndtri(wanted.ravel()))}
-        field = self._summarised(*self._asked(targets, at, time, noise), summary)
+        field = self._summarised(
+            *self._asked(targets, at, time, noise), summary, optional_statistic(statistic, draws, seed)
+        )
         found = field.to_dataarray("quantile").assign_coords(quantile=wanted.ravel()).drop_attrs(deep=False)
-        found = found.rename("prediction").assign_attrs(self._fitted.describe("prediction"))
+        found = found.rename("prediction").assign_attrs(
+            self._fitted.describe("prediction") if statistic is None else field["level 0"].attrs
+        )
         return found if wanted.ndim else found.squeeze("quantile")
 
     def exceedance(
-        self, targets: Located, threshold: float, *, at: Any = None, time: Any = None, noise: bool = False
+        self,
+        targets: Located,
+        threshold: float,
+        *,
+        at: Any = None,
+        time: Any = None,
+        noise: bool = False,
+        statistic: Callable[[xr.DataArray], Any] | None = None,
+        draws: int | None = None,
+        seed: int | np.random.Generator | None = 0,
     ) -> xr.DataArray:
         """The probability that the curve, or with `noise` a measurement, is above a `threshold`.
 
-        `at`, `time` and `noise` are as in `predict`.
+        The other options are as in `predict`. With a `statistic`, it is about that and not the curves.
         """
-        if not isinstance(threshold, Real) or not np.isfinite(threshold) or (self._fitted.log and threshold <= 0):
+        lowest = 0 if self._fitted.log and statistic is None else -np.inf
+        if not isinstance(threshold, Real) or not lowest < float(threshold) < np.inf:
             raise ValueError(f"threshold must be a number in the units of the data, not {threshold!r}.")
         summary = {"probability": methodcaller("above", threshold)}
-        found = self._summarised(*self._asked(targets, at, time, noise), summary)["probability"]
-        units = self._fitted.describe("prediction").get("units", "")
-        return found.assign_attrs(long_name=f"probability of exceeding {threshold:g} {units}".strip())
+        found = self._summarised(
+            *self._asked(targets, at, time, noise), summary, optional_statistic(statistic, draws, seed)
+        )["probability"]
+        units = (self._fitted.describe("prediction") if statistic is None else found.attrs).get("units", "")
+        return found.drop_attrs(deep=False).assign_attrs(
+            long_name=f"probability of exceeding {threshold:g} {units}".strip()
+        )
 
     def average(
         self,
@@ -180,6 +229,9 @@ class Predictor(Estimator[Conditioned], ABC):
         noise: bool = False,
         over_argument: bool = False,
         simultaneous: bool = False,
+        statistic: Callable[[xr.DataArray], Any] | None = None,
+        draws: int | None = None,
+        seed: int | np.random.Generator | None = 0,
     ) -> xr.Dataset:
         """The mean curve over a region, with its own band.
 
@@ -196,6 +248,8 @@ class Predictor(Estimator[Conditioned], ABC):
             Average along the curve too, as for an annual mean. Evenly spaced points count equally.
         simultaneous : bool
             Give a band that holds the whole curve with a probability of 95%.
+        statistic, draws, seed
+            As in `predict`. The statistic is taken of each cell's curve, and is then averaged over the region.
 
         Returns
         -------
@@ -204,6 +258,12 @@ class Predictor(Estimator[Conditioned], ABC):
         """
         cells = Region.of(region, self._fitted.space, targets, lambda places: self._prepared(places, time))
         process = self._fitted.for_targets(cells.targets)
+        wanted = optional_statistic(statistic, draws, seed)
+        if wanted is not None:
+            if over_argument or simultaneous:
+                raise ValueError("A statistic takes the place of over_argument and simultaneous. Leave those out.")
+            request = replace(process.request(cells.targets, at, time), noise=noise, progress=self.progress)
+            return regional_statistic(process, self._predictive, cells, request, wanted)
         mean, error = regional_mean(process, self._predictive, cells, at, time, noise, self.progress)
         if over_argument:
             mean = mean_along_curve(mean, error.along_curve)
@@ -254,7 +314,11 @@ class Predictor(Estimator[Conditioned], ABC):
         process = self._fitted.for_targets(places)
         return process, replace(process.request(places, at, time), noise=noise, progress=self.progress)
 
-    def _summarised(self, process: Process, request: Request, summary: Summary) -> xr.Dataset:
+    def _summarised(
+        self, process: Process, request: Request, summary: Summary, statistic: Statistic | None = None
+    ) -> xr.Dataset:
+        if statistic is not None:
+            return summarised_statistic(process, self._predictive, request, statistic, summary)
         return summarised(process, self._predictive, request, summary)
 
     def _drawn(
@@ -323,7 +387,8 @@ class Predictor(Estimator[Conditioned], ABC):
             return with_calibration(held_out, predictive.bounds, clipped=True)
         guess = stated_bounds(self.bounds) is None and not process.log
         piles = piled_bounds(obs[among]) if guess else NO_BOUNDS
-        return best_predictive(held_out, predictive.bounds, lambda: _readings(obs[among], process, trials), piles)
+        predictive = best_predictive(held_out, predictive.bounds, lambda: _readings(obs[among], process, trials), piles)
+        return replace(predictive, lasting=held_out_lasting_share(predictive, held_out))
 
     def _refitted(self, data: Any, obs: xr.DataArray) -> Trials:
         """Each site's measurements, from a new fit without its group."""
@@ -364,6 +429,8 @@ class Predictor(Estimator[Conditioned], ABC):
         self._keep_calibrated(process, rest)
         hidden = study.obs.isel(site=fold)
         request = self._hidden(process, study, fold)
+        if study.statistic is not None:
+            return judged_in_blocks(study.statistic, process, self._predictive, request, hidden)
         if process.is_normal:
             return judged(_distribution_of(hidden, process, self._predictive, request), hidden)
         return with_pit_and_crps(self._summarised(process, request, WITH_BAND), hidden, process.log, self.bounds_)
@@ -388,7 +455,12 @@ class Predictor(Estimator[Conditioned], ABC):
             if predictive.mass is not None:  # it is learnt without the group, but each site has all its neighbours
                 mass = replace(predictive.mass, readings=_readings(obs, process, moments))
                 predictive = replace(predictive, mass=mass)
-            pieces.append(judged(predictive.distribution(moments.only(group), leave_out=True), obs[group]))
+            if study.statistic is None:
+                pieces.append(judged(predictive.distribution(moments.only(group), leave_out=True), obs[group]))
+                continue
+            request = self._hidden(process, study, group)
+            found = judged_in_blocks(study.statistic, process, predictive, request, obs[group], moments.only(group))
+            pieces.append(found)
         if failures:
             warn(failures[0])
         return joined(pieces).isel(site=np.argsort(np.concatenate(groups)))

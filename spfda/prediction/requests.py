@@ -5,9 +5,9 @@
 # %% auto #0
 __all__ = ['as_cube', 'Request']
 
-# %% ../../nbs/source/08_prediction/421_requests.ipynb #21791303
+# %% ../../nbs/source/08_prediction/421_requests.ipynb #f125ce4b
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -29,7 +29,7 @@ def as_cube(variable: xr.DataArray, places: Places, last: str) -> np.ndarray:
         return values.reshape(1, *values.shape[-2:])
     return np.broadcast_to(values, places.layout.shape + values.shape[-2:])[places.layout.values]
 
-# %% ../../nbs/source/08_prediction/421_requests.ipynb #9b7f9998
+# %% ../../nbs/source/08_prediction/421_requests.ipynb #f7807a8d
 @dataclass(frozen=True, eq=False)
 class Request:
     """The `places`, which have these `positions` in the model's space, and the points `at` of the argument."""
@@ -62,6 +62,21 @@ class Request:
         """The numbers of places, times and points."""
         points = self.at.sizes["obs"] if self.is_ragged else self.at.size
         return len(self.positions), len(self.steps), points
+
+    @property
+    def axes(self) -> tuple[np.ndarray | None, np.ndarray | None]:
+        """The `at` and the `time` that ask for the same points and times at other places."""
+        return self.at.values if self.at.ndim else None, None if self.time is None else self.time.values
+
+    def only(self, rows: slice) -> "Request":
+        """Some of the places, if these are a table of points with the same points of the argument."""
+        return replace(
+            self,
+            places=Places(self.places.layout.isel(site=rows)),
+            positions=self.positions[rows],
+            targets=None if self.targets is None else self.targets.isel(site=rows),
+            covariates=[cube[rows] if len(cube) > 1 else cube for cube in self.covariates],
+        )
 
     def moments(self, mean: np.ndarray, variance: np.ndarray, log: bool = False) -> Moments:
         """A model's answer. The axis of time may be left out, if there is only one."""

@@ -6,7 +6,7 @@
 __all__ = ['MOST_FINE_POINTS', 'FitPredict', 'fine_points', 'at_own_points', 'in_layout', 'like', 'joined', 'HoldsOut',
            'LeavesOneOut', 'curves_and_observations', 'working_copy', 'Study']
 
-# %% ../../nbs/source/08_prediction/425_studies.ipynb #595a9715
+# %% ../../nbs/source/08_prediction/425_studies.ipynb #4a7cb70a
 from copy import copy, deepcopy
 from dataclasses import dataclass, replace
 from typing import Any, Protocol, Self, runtime_checkable
@@ -20,6 +20,7 @@ from ..core.places import Located
 from ..core.targets import trusted
 from ..curves.expansion import Curves, measured
 from ..distributions.moments import Moments
+from .statistics import Statistic
 
 # %% ../../nbs/source/08_prediction/425_studies.ipynb #f37850e0
 class FitPredict(Protocol):
@@ -114,7 +115,7 @@ def working_copy(model: Any, progress: bool) -> Any:
         own.progress = own.progress and progress
     return own
 
-# %% ../../nbs/source/08_prediction/425_studies.ipynb #34cd9152
+# %% ../../nbs/source/08_prediction/425_studies.ipynb #12981632
 @dataclass(frozen=True, eq=False)
 class Study:
     """A `model`, the `data` that it is fitted to, and the `obs` that score it. A hidden site loses what `hide` says."""
@@ -124,6 +125,7 @@ class Study:
     obs: xr.DataArray
     hide: str
     progress: bool
+    statistic: Statistic | None = None  # which is scored in place of the values
 
     @classmethod
     def of(cls, model: FitPredict, data: Any, hide: str = "site", progress: bool = False) -> "Study":
@@ -142,6 +144,13 @@ class Study:
         coordinates = trusted(self.obs.isel(site=fold).site.coords.to_dataset())
         return coordinates, fine_points(self.obs.drop_isel(site=fold))
 
+    def of_statistic(self, field: xr.Dataset, obs: xr.DataArray) -> xr.Dataset:
+        """What is scored of a `field` that predicts `obs`. With no draws, a statistic is that of the prediction."""
+        if self.statistic is None:
+            return field
+        prediction = obs.copy(data=field.prediction.transpose(*obs.dims).values).where(obs.notnull())
+        return self.statistic(prediction).to_dataset(name="prediction")
+
     def held_out(self, fold: np.ndarray) -> xr.Dataset:
         """The predictions for the sites in the rows `fold`, from a fit that never saw them."""
         hidden = self.obs.isel(site=fold)
@@ -150,7 +159,8 @@ class Study:
             if isinstance(model, HoldsOut):
                 return like(hidden, model._hold_out(self, fold))
             targets, at = self.targets(fold)
-            return like(hidden, model.fit(self.without(fold)).predict(targets, at=at, noise=True))
+            field = model.fit(self.without(fold)).predict(targets, at=at, noise=True)
+            return self.of_statistic(like(hidden, field), hidden)
         except ValueError as error:
             names = listing(hidden.site.values)
             raise ValueError(f"Without site {names}, the model cannot be fitted. {error}") from error

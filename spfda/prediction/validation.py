@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['MISS_PENALTY', 'ROUNDING', 'cross_validate']
 
-# %% ../../nbs/source/08_prediction/428_cross_validation.ipynb #4f439528
-from collections.abc import Mapping, Sequence
+# %% ../../nbs/source/08_prediction/428_cross_validation.ipynb #b4f1ba56
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -22,6 +23,7 @@ from ..core.work import with_progress
 from ..curves.expansion import CurveData
 from ..distributed.cluster import batch_on, check_client
 from .results import with_pit_and_crps
+from .statistics import optional_statistic
 from .studies import FitPredict, Study, joined
 
 # %% ../../nbs/source/08_prediction/428_cross_validation.ipynb #f7a60e18
@@ -121,13 +123,13 @@ def _binned(argument: xr.DataArray, scored: np.ndarray, bins: int) -> tuple[np.n
     centres = np.bincount(number, points) / np.bincount(number)
     return number, xr.Variable("bin", centres, {"long_name": argument.name, **argument.attrs})
 
-# %% ../../nbs/source/08_prediction/428_cross_validation.ipynb #172802dd
-def _breakdown(residual: xr.DataArray, obs: xr.DataArray, bins: int | None) -> xr.Dataset:
-    argument = argument_of(obs)
+# %% ../../nbs/source/08_prediction/428_cross_validation.ipynb #6e1d1be3
+def _breakdown(residual: xr.DataArray, obs: xr.DataArray, bins: int | None, by_argument: bool) -> xr.Dataset:
+    argument = argument_of(obs) if by_argument else xr.DataArray(0.0)  # a statistic may have any dimensions
     scored = residual.notnull().values
     index = dict(zip(obs.dims, np.nonzero(scored), strict=True))
     groups: dict[str, tuple[np.ndarray, xr.Variable]] = {"site": (index["site"], obs.site.variable)}
-    if obs.ndim == 3:
+    if by_argument and obs.ndim == 3:
         groups["time"] = index["time"], obs.time.variable
     if argument.ndim == 1 and bins is None:
         groups["argument"] = index[argument.name], argument.variable
@@ -152,7 +154,7 @@ def _held_out(study: Study, groups: list[np.ndarray], client: Any, progress: boo
     studies = batch_on(client, [study]).repeated(len(groups))
     return joined(studies.map(Study.held_out, batch_on(client, groups)).gather("Cross-validating", progress))
 
-# %% ../../nbs/source/08_prediction/428_cross_validation.ipynb #2632d2c6
+# %% ../../nbs/source/08_prediction/428_cross_validation.ipynb #55e80cd4
 def cross_validate(
     model: FitPredict,
     curves: CurveData | Mapping[Any, CurveData],
@@ -162,6 +164,8 @@ def cross_validate(
     blocks: int = 5,
     bins: int | None = None,
     refit: bool = False,
+    statistic: Callable[[xr.DataArray], Any] | None = None,
+    draws: int | None = None,
     seed: int | np.random.Generator | None = 0,
     client: Any = None,
     progress: bool = True,
@@ -184,8 +188,12 @@ def cross_validate(
         Score the argument in so many equal bins. By default each point by itself, or ragged curves in 10 bins.
     refit : bool
         Whether leave-one-out fits the covariance anew without each site. Other folds always do.
+    statistic : function, optional
+        Score this function of each hidden curve, and not its values. The draws get the hidden site's gaps.
+    draws : int, optional
+        The number of draws for a statistic; by default 400.
     seed : int or Generator, optional
-        For random folds. The default is fixed, so that two models meet the same folds.
+        For random folds, and for those draws. The default is fixed, so that two models meet the same folds.
     client : dask.distributed.Client, optional
         Run the folds on its workers. Leave-one-out without `refit` is a single fit, and runs here.
     progress : bool
@@ -214,6 +222,11 @@ def cross_validate(
     if obs.sizes["site"] < 2:
         raise ValueError("Cross-validation needs at least two sites with data.")
     groups = _folds(folds, obs, blocks, seed)
+    study = replace(study, statistic=optional_statistic(statistic, draws, seed))
+    if study.statistic is not None:
+        if "obs" in obs.dims:
+            raise ValueError("A statistic needs the same points of the argument at every site, but these are ragged.")
+        obs = study.statistic(obs)
     field = study.leave_one_out() if isinstance(folds, str) and folds == "loo" and not refit else None
     if field is None:
         field = _held_out(study, groups, client, progress)
@@ -222,4 +235,4 @@ def cross_validate(
     field = field.assign_coords(fold=("site", numbers)).isel(site=np.argsort(rows))
     hidden = obs.isel(site=np.sort(rows))
     scores = _score(field, hidden)
-    return scores.assign(_breakdown(scores.residual, hidden, bins))
+    return scores.assign(_breakdown(scores.residual, hidden, bins, by_argument=study.statistic is None))

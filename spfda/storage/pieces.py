@@ -26,8 +26,8 @@ from ..dependence.models import Covariance, Exponential, Gaussian, Matern, Neste
 from ..dependence.pairs import Network
 from ..dependence.variograms import Variogram, source_of
 from ..distributions.calibration import HEIGHTS, Calibration
-from ..distributions.error_scales import ByLevel, ByPlace
 from ..distributions.censored import Censoring
+from ..distributions.error_scales import ByLevel, ByPlace
 from ..distributions.marginals import KNOTS, Bounds, Shape
 from ..distributions.mass import LOCATION_TERMS, SCALE_TERMS, MassModel
 from ..distributions.nearby import Readings
@@ -328,7 +328,7 @@ def _mass_from(tree: Tree, bounds: Bounds) -> MassModel:
         censoring, readings, saved["point"], saved["promised"], (least, greatest), saved["location"], saved["log_scale"]
     )
 
-# %% ../../nbs/source/16_storage/902_pieces.ipynb #48b73c4b
+# %% ../../nbs/source/16_storage/902_pieces.ipynb #43d464fe
 def bands_tree(predictive: Predictive) -> Tree:
     """The `lowest` and the `highest` value, and whatever held-out sites have taught."""
     lowest, highest = predictive.bounds
@@ -339,6 +339,8 @@ def bands_tree(predictive: Predictive) -> Tree:
         tree["mass"] = _mass_tree(predictive.mass)
     if predictive.true_mean:
         tree["true_mean"] = True
+    if predictive.lasting:
+        tree["lasting_share"] = predictive.lasting
     return tree
 
 
@@ -347,4 +349,4 @@ def bands_from(tree: Tree) -> Predictive:
     bounds = (tree["lowest"], tree["highest"])
     calibration = _calibration_from(tree["calibration"]) if "calibration" in tree else None
     mass = _mass_from(tree["mass"], bounds) if "mass" in tree else None
-    return Predictive(bounds, calibration, mass, bool(tree.get("true_mean")))
+    return Predictive(bounds, calibration, mass, bool(tree.get("true_mean")), tree.get("lasting_share", 0.0))
