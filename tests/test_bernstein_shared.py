@@ -47,10 +47,12 @@ def test_cyclic_reduction_equals_the_dense_solution(length):
     diagonal, beside = rng.normal(size=(length, 3, 3)), rng.normal(size=(length - 1, 3, 3))
     diagonal, right = diagonal @ diagonal.mT + 9 * np.eye(3), rng.normal(size=(length, 3, 2))
     above = np.roll(block_diag(*beside, np.zeros((3, 3))), 3, axis=1)
-    dense, chain, flat = block_diag(*diagonal) + above + above.T, BlockTridiagonal(diagonal, beside), right.reshape(-1, 2)
-    np.testing.assert_allclose(chain.solve(right).reshape(-1, 2), np.linalg.solve(dense, flat))
-    np.testing.assert_allclose(chain.products(right), flat.T @ np.linalg.solve(dense, flat))
-    np.testing.assert_allclose(chain.log_determinant, np.linalg.slogdet(dense).logabsdet)
+    dense = block_diag(*diagonal) + above + above.T
+    matrix = BlockTridiagonal(diagonal, beside)
+    flat = right.reshape(-1, 2)
+    np.testing.assert_allclose(matrix.solve(right).reshape(-1, 2), np.linalg.solve(dense, flat))
+    np.testing.assert_allclose(matrix.products(right), flat.T @ np.linalg.solve(dense, flat))
+    np.testing.assert_allclose(matrix.log_determinant, np.linalg.slogdet(dense).logabsdet)
 
 
 def test_gaps_new_sites_draws_and_the_evidence_equal_dense_conditioning():
