@@ -203,6 +203,7 @@ website:
               - source/08_prediction/426_predictor.ipynb
               - source/08_prediction/427_inverse_distance.ipynb
               - source/08_prediction/428_cross_validation.ipynb
+              - source/08_prediction/430_comparison.ipynb
           - section: Solving the kriging equations
             contents:
               - source/09_solvers/440_equations.ipynb

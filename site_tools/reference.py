@@ -22,7 +22,7 @@ GROUPS = {
         "Spatial dependence",
         "variogram variogram_cloud Variogram Exponential Spherical Matern Gaussian simulate",
     ),
-    "prediction": ("Prediction", "Kriging InverseDistance cross_validate screen Screening suggest_sites"),
+    "prediction": ("Prediction", "Kriging InverseDistance cross_validate compare screen Screening suggest_sites"),
     "multivariate": (
         "Several variables",
         "Cokriging DriftKriging cross_variogram CrossVariogram Coregionalization index_scale",

@@ -6,13 +6,13 @@
 __all__ = ['read', 'read_dstem', 'datasets', 'grid', 'write', 'plot_curves', 'plot_band', 'plot_map', 'plot_profiles',
            'plot_validation', 'plot_diagnostics', 'explore', 'BSpline', 'PSpline', 'Fourier', 'Bernstein', 'Curves',
            'smooth', 'smooth_two_step', 'regress', 'Exponential', 'Spherical', 'Matern', 'Gaussian', 'variogram',
-           'variogram_cloud', 'Variogram', 'simulate', 'Kriging', 'InverseDistance', 'cross_validate', 'suggest_sites',
-           'screen', 'Cokriging', 'DriftKriging', 'cross_variogram', 'Coregionalization', 'index_scale', 'FHDGM',
-           'partition_sites', 'BernsteinModel', 'integrated_squared_error', 'centered_variograms',
-           'VariogramClustering', 'HierarchicalClustering', 'spatial_mean', 'SpatialMean', 'SpatialPCA',
-           'correlation_test', 'scale_by_latitude', 'save', 'load', 'SpfdaWarning']
+           'variogram_cloud', 'Variogram', 'simulate', 'Kriging', 'InverseDistance', 'cross_validate', 'compare',
+           'suggest_sites', 'screen', 'Cokriging', 'DriftKriging', 'cross_variogram', 'Coregionalization',
+           'index_scale', 'FHDGM', 'partition_sites', 'BernsteinModel', 'integrated_squared_error',
+           'centered_variograms', 'VariogramClustering', 'HierarchicalClustering', 'spatial_mean', 'SpatialMean',
+           'SpatialPCA', 'correlation_test', 'scale_by_latitude', 'save', 'load', 'SpfdaWarning']
 
-# %% ../nbs/source/18_interface/999_package.ipynb #b93b1409
+# %% ../nbs/source/18_interface/999_package.ipynb #861cde49
 from importlib import import_module as _import_module
 from importlib.metadata import version as _version
 from typing import TYPE_CHECKING as _TYPE_CHECKING
@@ -49,6 +49,7 @@ from .multivariate.coregionalization import Coregionalization
 from .multivariate.drift_kriging import DriftKriging
 from .multivariate.index import index_scale
 from .multivariate.variograms import cross_variogram
+from .prediction.comparison import compare
 from .prediction.inverse_distance import InverseDistance
 from .prediction.validation import cross_validate
 from .readers.dstem import read_dstem
@@ -62,7 +63,7 @@ if _TYPE_CHECKING:
     from spfda.pictures.panels import plot_profiles, plot_validation
     from spfda.pictures.plots import plot_band, plot_curves
 
-# %% ../nbs/source/18_interface/999_package.ipynb #89bd396b
+# %% ../nbs/source/18_interface/999_package.ipynb #c715e401
 __version__ = _version("spfda")
 
 # fmt: off
@@ -71,7 +72,7 @@ _all_ = [
     "plot_curves", "plot_band", "plot_map", "plot_profiles", "plot_validation", "plot_diagnostics", "explore",
     "BSpline", "PSpline", "Fourier", "Bernstein", "Curves", "smooth", "smooth_two_step", "regress",
     "Exponential", "Spherical", "Matern", "Gaussian", "variogram", "variogram_cloud", "Variogram", "simulate",
-    "Kriging", "InverseDistance", "cross_validate", "suggest_sites", "screen",
+    "Kriging", "InverseDistance", "cross_validate", "compare", "suggest_sites", "screen",
     "Cokriging", "DriftKriging", "cross_variogram", "Coregionalization", "index_scale",
     "FHDGM", "partition_sites",
     "BernsteinModel", "integrated_squared_error",

@@ -31,7 +31,7 @@ def describe(data: CurveTable | xr.DataArray, variable: str) -> dict[str, Any]:
         attrs["units"] = data.attrs["units"]
     return attrs
 
-# %% ../../nbs/source/08_prediction/420_results.ipynb #e47a17e1
+# %% ../../nbs/source/08_prediction/420_results.ipynb #861e3be0
 _CF_POSITIONS = {
     "lon": {"standard_name": "longitude", "units": "degrees_east"},
     "lat": {"standard_name": "latitude", "units": "degrees_north"},
@@ -40,7 +40,7 @@ _CF_POSITIONS = {
 }
 _OF_RESULTS = {
     *("sd", "lower", "upper", "integrated_variance"),
-    *("residual", "standardized", "pit", "fold"),
+    *("residual", "standardized", "pit", "crps_by_value", "fold"),
     *("rmse", "mse", "r2", "coverage", "crps", "interval_score"),
     *("mse_by_site", "rmse_by_site", "r2_by_site", "correlation_by_site"),
 }

@@ -61,7 +61,7 @@ def _folds(folds: Any, obs: xr.DataArray, blocks: int, seed: int | np.random.Gen
         return np.array_split(np.random.default_rng(seed).permutation(by_label), int(folds))
     return _named_folds(folds, obs.site.values)
 
-# %% ../../nbs/source/08_prediction/428_cross_validation.ipynb #a314d6e4
+# %% ../../nbs/source/08_prediction/428_cross_validation.ipynb #76bcba29
 MISS_PENALTY = 2 / 0.05  # of the interval score, for a 95% band
 ROUNDING = 1e-12  # relative: a band of width zero can be right too
 
@@ -77,6 +77,7 @@ def _band_scores(field: xr.Dataset, obs: xr.DataArray, residual: xr.DataArray, u
         "standardized": (residual.dims, standardized.values, {"long_name": "residual / sd"}),
         "pit": (judged["pit"].dims, judged["pit"].values, {"long_name": "probability integral transform"}),
         "crps": ((), float(judged["crps"].mean()), units),
+        "crps_by_value": (judged["crps"].dims, judged["crps"].values, units),
         "interval_score": ((), float((upper - lower + MISS_PENALTY * miss).mean()), units),
     }
 
@@ -154,7 +155,7 @@ def _held_out(study: Study, groups: list[np.ndarray], client: Any, progress: boo
     studies = batch_on(client, [study]).repeated(len(groups))
     return joined(studies.map(Study.held_out, batch_on(client, groups)).gather("Cross-validating", progress))
 
-# %% ../../nbs/source/08_prediction/428_cross_validation.ipynb #55e80cd4
+# %% ../../nbs/source/08_prediction/428_cross_validation.ipynb #ff9098ba
 def cross_validate(
     model: FitPredict,
     curves: CurveData | Mapping[Any, CurveData],
@@ -205,7 +206,7 @@ def cross_validate(
         For the hidden sites, `prediction`, `sd` and `residual` (observed minus predicted), and their `fold`.
         Over all of them, `rmse`, `mse`, `r2` and, if the model has an `sd`, the `coverage` of the 95% band,
         its `interval_score`, and the `crps`. The `pit` of each value is the quantile at which it fell.
-        Also `mse_by_site`, `mse_by_time` and `mse_by_argument`, where they apply, and the same for `r2`.
+        Also `crps_by_value`; and `mse_by_site`, `mse_by_time` and `mse_by_argument`, where they apply, as for `r2`.
         For diagnosis, the `standardized` residuals, `rmse_by_site`, and the `correlation_by_site` between the
         predicted curve and the observed one.
 
