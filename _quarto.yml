@@ -48,6 +48,7 @@ website:
           - benchmarks/kriging.ipynb
           - benchmarks/bands.ipynb
           - benchmarks/rain.ipynb
+          - benchmarks/years.ipynb
           - benchmarks/screening_and_filling.ipynb
           - benchmarks/several_variables.ipynb
           - benchmarks/space_time.ipynb

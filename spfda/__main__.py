@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../nbs/source/18_interface/990_command_line.ipynb #c044fe20
+# %% ../nbs/source/18_interface/990_command_line.ipynb #84ed0035
 import argparse
 import io
 import os
@@ -30,6 +30,7 @@ from .core.regions import area_of, masked_by
 from .core.targets import prepared
 from .core.work import replacing, writable
 from .curves.drift import drift_names
+from .curves.table import CurveTable
 from .datasets import colorado_normals, colorado_terrain
 from .distributions.bounds import stated_bounds
 from .gis.grids import grid
@@ -46,7 +47,7 @@ from .readers.rasters import with_covariates
 from .readers.reading import read, read_places
 from .storage.saving import load, save
 
-# %% ../nbs/source/18_interface/990_command_line.ipynb #cb8f9f86
+# %% ../nbs/source/18_interface/990_command_line.ipynb #60d2f3b0
 def _rasters(options: argparse.Namespace, drift: Sequence[str]) -> dict[str, Any]:
     rasters: dict[str, Any] = {name: files[-1] for name, files in pairs("--covariate", options.covariate).items()}
     bundled = not (options.file or options.model or options.targets) and "elevation" in drift
@@ -60,6 +61,8 @@ def _drift(options: argparse.Namespace) -> list[str]:
 
 def _observations(options: argparse.Namespace) -> xr.DataArray:
     rasters = _rasters(options, ())
+    if not options.file and options.time:
+        raise ValueError("--time names a column of your own data. Give the file too.")
     if not options.file:
         data, name = read(colorado_normals(), arg=options.arg, covariates=rasters), options.value or "tmax"
     else:
@@ -117,18 +120,27 @@ def _bounds(text: str | None) -> Any:
         ) from None
 
 
-def _moment(text: str | None, argument: xr.DataArray) -> Any:
+def _time_shown(text: str | None, observed: xr.DataArray | CurveTable) -> Any:
+    """The time to map, if there is a curve for each time."""
+    if not isinstance(observed, xr.DataArray) or observed.ndim < 3:
+        if text is not None:
+            raise ValueError("--at-time needs a curve for each time. Name their column with --time.")
+        return None
+    return observed.time.max().values if text is None else _moment(text, observed.time, "--at-time")
+
+
+def _moment(text: str | None, argument: xr.DataArray, flag: str = "--at") -> Any:
     if text is None or argument.ndim == 0:
         return None
     try:
         moment = like_argument(text if argument.dtype.kind in "Mm" else float(text), argument).values
     except ValueError:
-        raise ValueError(f"--at {text} is not a value of {argument.name!r}.") from None
+        raise ValueError(f"{flag} {text} is not a value of {argument.name!r}.") from None
     if not (ends := (argument.min().values, argument.max().values))[0] <= moment[0] <= ends[1]:
-        raise ValueError(f"--at {text} is outside {argument.name!r}, which runs from {ends[0]} to {ends[1]}.")
+        raise ValueError(f"{flag} {text} is outside {argument.name!r}, which runs from {ends[0]} to {ends[1]}.")
     return moment
 
-# %% ../nbs/source/18_interface/990_command_line.ipynb #8db82892
+# %% ../nbs/source/18_interface/990_command_line.ipynb #23ad67ce
 def _output_paths(options: argparse.Namespace) -> list[Path]:
     """Those of the numbers, the picture and perhaps the model."""
     stem = options.out.expanduser()
@@ -150,12 +162,12 @@ def _output_paths(options: argparse.Namespace) -> list[Path]:
     return paths
 
 
-def _write(field: xr.Dataset, sites: xr.DataArray, at: Any, boundary: Any, paths: list[Path]) -> None:
+def _write(field: xr.Dataset, sites: xr.DataArray, at: Any, time: Any, boundary: Any, paths: list[Path]) -> None:
     import matplotlib.pyplot as plt
 
     from spfda.pictures.maps import plot_map
 
-    shown = {"at": at, "stations": sites, "boundary": boundary}
+    shown = {"at": at, "time": time, "stations": sites, "boundary": boundary}
     if "probability" in field:
         figure = plot_map(field["probability"], cmap="YlOrRd", clim=(0, 1), **shown)
     else:
@@ -165,7 +177,7 @@ def _write(field: xr.Dataset, sites: xr.DataArray, at: Any, boundary: Any, paths
         write(field, paths[0])
     plt.close(figure)
 
-# %% ../nbs/source/18_interface/990_command_line.ipynb #caffa656
+# %% ../nbs/source/18_interface/990_command_line.ipynb #a2bc0576
 def _saved_model(options: argparse.Namespace) -> Kriging:
     settings = [
         options.file,
@@ -173,6 +185,8 @@ def _saved_model(options: argparse.Namespace) -> Kriging:
         options.log,
         options.bounds,
         options.no_calibrate,
+        options.no_normals,
+        options.time,
         options.distribution,
         options.value,
         options.drop_suspects,
@@ -204,14 +218,19 @@ def _screened(obs: xr.DataArray, drift: list[str], drop: bool) -> xr.DataArray:
 
 
 def _scores(model: Kriging, obs: xr.DataArray) -> dict[str, float]:
-    kriging, baseline = cross_validate(model, obs), cross_validate(InverseDistance(), obs)
+    kriging = cross_validate(model, obs)
+    if obs.ndim > 2:  # inverse distance treats each value by itself, so the times may follow each other
+        obs = xr.DataArray(
+            obs.transpose("site", ...).values.reshape(obs.sizes["site"], -1), obs.site.coords, ("site", "point")
+        )
+    baseline = cross_validate(InverseDistance(), obs)
     middle = (abs(kriging.pit - 0.5) <= 0.25).sum() / kriging.pit.count()
     print(f"\n{'Leave-one-out':<18}{'RMSE':>10}{'50% band covers':>18}{'95% band covers':>18}")
     print(f"{'kriging':<18}{kriging.rmse:>#10.4g}{middle:>18.1%}{kriging.coverage:>18.1%}")
     print(f"{'inverse distance':<18}{baseline.rmse:>#10.4g}\n")
     return {"leave_one_out_rmse": float(kriging.rmse), "leave_one_out_coverage": float(kriging.coverage)}
 
-# %% ../nbs/source/18_interface/990_command_line.ipynb #9f2a4721
+# %% ../nbs/source/18_interface/990_command_line.ipynb #9c1b4a67
 def _run(options: argparse.Namespace) -> None:
     paths, boundary = _output_paths(options), _boundary(options.boundary)
     if options.model is None:
@@ -220,13 +239,19 @@ def _run(options: argparse.Namespace) -> None:
             drift=_drift(options) or None,
             log=options.log,
             calibrate=calibrate,
+            normals=False if options.no_normals else None,
             distribution=options.distribution or "auto",
             bounds=_bounds(options.bounds),
         )
-        sites, argument = obs, argument_of(obs)
+        sites = obs
+        subject: xr.DataArray | CurveTable = obs
     else:
-        table = state_of(model := _saved_model(options)).table
-        obs, sites, argument = None, table.sites.layout, table.argument
+        model = _saved_model(options)
+        obs = None
+        sites = state_of(model).sites.layout
+        subject = state_of(model).subject
+    argument = argument_of(subject) if isinstance(subject, xr.DataArray) else subject.argument
+    time = _time_shown(options.at_time, subject)
     targets, at = _targets(options, sites, drift_names(model.drift), boundary), _moment(options.at, argument)
     if paths[0].suffix.lower().startswith(".tif") and Places.of(targets).layout.ndim < 2:
         raise ValueError("A GeoTIFF holds a grid, but the targets are points. End the name of --out in .csv or .nc.")
@@ -238,7 +263,7 @@ def _run(options: argparse.Namespace) -> None:
     field = model.predict(targets)
     if options.above is not None:
         field["probability"] = model.exceedance(targets, options.above)
-    _write(field.assign_attrs({} if obs is None else _scores(model, obs)), sites, at, boundary, paths)
+    _write(field.assign_attrs({} if obs is None else _scores(model, obs)), sites, at, time, boundary, paths)
     if options.save_model is not None:
         save(model, options.save_model)
     print(f"Wrote {' and '.join(map(str, paths))}")

@@ -13,7 +13,7 @@ import shlex
 from pathlib import Path
 from typing import Any, NoReturn
 
-# %% ../nbs/source/18_interface/989_flags.ipynb #5abfe93e
+# %% ../nbs/source/18_interface/989_flags.ipynb #506e0fd7
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message}. See spfda --help.")
@@ -30,6 +30,12 @@ def parser() -> argparse.ArgumentParser:
         action="append",
         help="the column along which each curve runs; repeat it to join the parts of a date",
     )
+    add(
+        "--time",
+        metavar="NAME",
+        action="append",
+        help="the column that tells a site's curves apart, such as the year; repeat it to join the parts of a date",
+    )
     add("--value", metavar="NAME", help="the column to predict, if there are several")
     add("--units", metavar="TEXT", help="the units of the values")
     add = parser.add_argument_group("the model").add_argument
@@ -42,6 +48,11 @@ def parser() -> argparse.ArgumentParser:
     add(
         "--distribution", choices=["auto", "clipped"], help="clipped: only cut the errors, even if many values are zero"
     )
+    add(
+        "--no-normals",
+        action="store_true",
+        help="krige many years of dates as one curve, not as normals plus anomalies",
+    )
     add("--no-calibrate", action="store_true", help="give the textbook's normal bands")
     add("--save-model", metavar="FILE", type=Path, help="keep the fitted model")
     add("--model", metavar="FILE", type=Path, help="use a model that was kept, in place of data")
@@ -51,6 +62,7 @@ def parser() -> argparse.ArgumentParser:
         "--boundary", metavar="FILE", type=Path, help="polygons to which the map is cut, such as GeoJSON or a shapefile"
     )
     add("--at", metavar="VALUE", help="the value of the argument to map; by default, the middle one")
+    add("--at-time", metavar="VALUE", help="with --time, the time to map; by default, the last")
     add("--above", metavar="VALUE", type=float, help="also write the chance of exceeding this value, and map it")
     add(
         "--out",
@@ -87,7 +99,7 @@ def parser() -> argparse.ArgumentParser:
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     return parser
 
-# %% ../nbs/source/18_interface/989_flags.ipynb #a6b38477
+# %% ../nbs/source/18_interface/989_flags.ipynb #95ff004c
 def pairs(flag: str, given: list[str] | None) -> dict[str, list[str]]:
     """The values of a `flag` that were `given` as NAME=VALUE, by name."""
     found: dict[str, list[str]] = {}
@@ -101,7 +113,7 @@ def pairs(flag: str, given: list[str] | None) -> dict[str, list[str]]:
 
 def reading_options(options: argparse.Namespace) -> dict[str, Any]:
     """The flags as options of `read`."""
-    names = "arg site lon lat x y crs stations censored dayfirst decimal repeats moved encoding sheet"
+    names = "arg time site lon lat x y crs stations censored dayfirst decimal repeats moved encoding sheet"
     found = {name: getattr(options, name) for name in names.split()} | {"select": pairs("--select", options.select)}
     for name in ("na_values", "keep_flags"):
         given = getattr(options, name) or []

@@ -10,6 +10,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.distance import cdist
 
 import spfda as sf
+from spfda.__main__ import main
+
+pytestmark = pytest.mark.filterwarnings("ignore:The fit is pure nugget")
 
 YEARS = np.arange(2001, 2013)
 PLACES = pd.DataFrame({"x": [0.2, 0.5, 0.85], "y": [0.3, 0.6, 0.2], "height": [0.5, -1.0, 2.0]})
@@ -191,6 +194,19 @@ def test_a_single_time_is_kriged_as_it_is_without_that_dimension():
 def test_new_sites_can_be_chosen_for_long_records():
     candidates = pd.concat([GAPPY.site[:1].coords.to_dataset().to_dataframe(), PLACES[:1]], ignore_index=True)
     assert sf.suggest_sites(fitted("dates"), candidates).site.item() == 1
+
+
+def test_the_command_maps_a_curve_for_each_time(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    GAPPY.rename(time="year").to_dataframe().dropna().to_csv("years.csv")
+    PLACES.to_csv("places.csv", index=False)
+    data = ["years.csv", "--arg", "month", "--time", "year", "--drift", "height", "--targets", "places.csv"]
+    assert main([*data, "--save-model", "model.nc"]) == 0
+    assert main(["--model", "model.nc", "--targets", "places.csv", "--at-time", "2003", "--out", "again"]) == 0
+    for name in ("kriged.nc", "again.nc"):
+        assert_allclose(xr.load_dataset(name).prediction, fitted().predict(PLACES).prediction, atol=1e-4)
+    assert main([*data, "--at-time", "1990"]) == 1
+    assert "--at-time 1990 is outside 'time'" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

@@ -41,12 +41,12 @@ from ..prediction.studies import Study
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# %% ../../nbs/source/14_bayes/712_bernstein.ipynb #44882a0d
+# %% ../../nbs/source/14_bayes/712_bernstein.ipynb #0890f96b
 def _checked(curves: CurveData) -> xr.DataArray:
     """The observations, without the sites that have none."""
     obs = without_empty_sites(measured(curves))
     if obs.ndim != 2:
-        remedy = "Choose one with .sel(time=...), or use FHDGM." if obs.ndim > 2 else "Use Kriging for single values."
+        remedy = "Choose one with .sel(time=...), or use Kriging." if obs.ndim > 2 else "Use Kriging for single values."
         raise ValueError(f"This model takes one curve for each site, not the dimensions {obs.dims}. {remedy}")
     return obs
 

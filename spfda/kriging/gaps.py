@@ -37,7 +37,7 @@ def _observations(process: KrigedProcess | RecordProcess) -> xr.DataArray:
     values[:, kept] = np.exp(table.values) if process.log else table.values
     return table.sites.label(values, table.argument).assign_attrs(table.attrs)
 
-# %% ../../nbs/source/11_kriging/487_gaps.ipynb #44f2a222
+# %% ../../nbs/source/11_kriging/487_gaps.ipynb #24c11916
 def _as_one_time(predictive: Predictive, t: np.ndarray) -> Predictive:
     """For records in which the curves of all times follow each other, at the points `t`."""
     if predictive.mass is None or len(predictive.mass.readings.steps) == 1:
@@ -58,7 +58,7 @@ def _at_stations(
         mean = np.where(np.isnan(mean), process.moments_at(process.sites, argument_of(obs)).mean, mean)
     largest = np.nanmax(kriged.variance, initial=0)
     variance = np.nan_to_num(kriged.variance, nan=largest)
-    values = obs.values.reshape(mean.shape)
+    values: np.ndarray = obs.values.reshape(mean.shape)
     if process.log:
         values = np.log(values)
 

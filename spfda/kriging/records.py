@@ -51,7 +51,7 @@ def _added(normal: np.ndarray, anomaly: np.ndarray) -> np.ndarray:
     by_time = anomaly.reshape(*anomaly.shape[:-1], -1, normal.shape[-1])
     return by_time + normal[..., None, :]
 
-# %% ../../nbs/source/11_kriging/486_records.ipynb #55ba21be
+# %% ../../nbs/source/11_kriging/486_records.ipynb #42459de3
 def _only_around(anomalies: KrigedProcess, points: np.ndarray) -> KrigedProcess:
     """The process of the `anomalies`, less the columns that these `points` do not need, if those are most."""
     table = anomalies.table
@@ -63,7 +63,7 @@ def _only_around(anomalies: KrigedProcess, points: np.ndarray) -> KrigedProcess:
     table = replace(table.only_columns(needed), argument=table.argument[needed])
     (part,) = anomalies.parts
     network = replace(part.network, values=part.network.values[:, needed], weights=table.weights)
-    part = replace(part, network=network, shapes=np.linalg.qr(part.shapes[:, needed], mode="r"))
+    part = replace(part, network=network, shapes=np.linalg.qr(part.shapes[:, needed]).R)
     return replace(anomalies, table=table, coefficients=anomalies.coefficients[:, needed], parts=[part])
 
 # %% ../../nbs/source/11_kriging/486_records.ipynb #7a8b90a0
