@@ -226,12 +226,14 @@ website:
               - source/11_kriging/476_normals.ipynb
               - source/11_kriging/477_persistence.ipynb
               - source/11_kriging/480_parts.ipynb
+              - source/11_kriging/481_standard_errors.ipynb
               - source/11_kriging/482_sparse_points.ipynb
               - source/11_kriging/483_assembly.ipynb
               - source/11_kriging/484_conditioning.ipynb
               - source/11_kriging/485_process.ipynb
               - source/11_kriging/486_records.ipynb
               - source/11_kriging/487_gaps.ipynb
+              - source/11_kriging/487_likelihood.ipynb
               - source/11_kriging/488_kriging.ipynb
               - source/11_kriging/489_new_sites.ipynb
           - section: Several variables

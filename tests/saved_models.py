@@ -134,6 +134,8 @@ def answers(model):
         found.append(model.to_frame().select_dtypes("number"))
     if hasattr(model, "summary"):
         summary = model.summary(method="wald") if isinstance(model, sf.FHDGM) else model.summary()
+        if isinstance(model, sf.Kriging):  # the answers beside the saved files are the estimates alone
+            summary = summary.loc[:, :"note"]
         found.append(getattr(summary, "table", summary).select_dtypes("number"))
     if isinstance(model, sf.Curves):
         found += [model(), model.observed, model.diagnostics.df]

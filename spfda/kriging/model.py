@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['tabulate_logs', 'assemble', 'Kriging']
 
-# %% ../../nbs/source/11_kriging/488_kriging.ipynb #523ac5df
+# %% ../../nbs/source/11_kriging/488_kriging.ipynb #ff0639bf
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -37,6 +37,7 @@ from ..distributions.predictive import Predictive
 from .assembly import sum_of_parts
 from .calendars import spans_many_years
 from .gaps import fill_gaps
+from .likelihood import log_likelihood, standard_errors
 from .parts import Part, PartFitter, fit_network, fit_parts, warn_about, whole_part, with_lasting_offsets
 from .process import KrigedProcess
 from .records import RecordProcess, fit_records, with_shared_sill
@@ -215,7 +216,7 @@ def _check_together(settings: "Kriging") -> None:
     if settings.anisotropy and (given or settings.fitting in LEAST_SQUARES):
         raise ValueError("anisotropy=True needs a covariance fitted by REML. A given one has its own angle and ratio.")
 
-# %% ../../nbs/source/11_kriging/488_kriging.ipynb #aecae448
+# %% ../../nbs/source/11_kriging/488_kriging.ipynb #14483946
 @dataclass(kw_only=True, eq=False, repr=False)
 class Kriging(Predictor[KrigedProcess | RecordProcess]):
     """Predict whole curves at new places, with their uncertainty.
@@ -319,8 +320,26 @@ class Kriging(Predictor[KrigedProcess | RecordProcess]):
             return fill_gaps(self._fitted, self._predictive)
 
     def summary(self) -> pd.DataFrame:
-        """The covariance of each part, with a note if its fit ended on a bound."""
-        return self._naming_distribution(_summary(self._fitted))
+        """The covariance of each part, with a note if its fit ended on a bound.
+
+        A covariance that was fitted by its likelihood also has standard errors: `sill_se`, `range_se`, `nugget_se`,
+        and with anisotropy `angle_se` and `ratio_se`. They allow for the correlation along the curves. Those of the
+        sill and the range are NaN if the range is on a bound, or the fit is pure nugget.
+        """
+        table = _summary(self._fitted)
+        if self._fits_covariance and self.fitting in LIKELIHOOD:
+            table = table.join(standard_errors(self._fitted))
+        return self._naming_distribution(table)
+
+    @property
+    def loglik_(self) -> float:
+        """The Gaussian log-likelihood across the sites, summed over the points of the argument.
+
+        It is the full likelihood, not the restricted one, at the fitted covariance and in the data's own units. So
+        fits to the same values may be compared, whatever their drift, covariance or `log`. But it takes the points
+        of a curve as independent, as it does blocks of up to 400 sites, so it does not serve for AIC or a test.
+        """
+        return log_likelihood(self._fitted, self.progress)
 
     @property
     def covariance_(self) -> Covariance:
@@ -342,7 +361,8 @@ class Kriging(Predictor[KrigedProcess | RecordProcess]):
         drift = f", with a drift in {listing(names, 12)}" if names else ""
         process = self._fitted
         data = process.in_words() if isinstance(process, RecordProcess) else process.table.in_words()
-        return f"Fitted to {data}{drift}. {self._predictive.in_words()}", self.summary()
+        table = self._naming_distribution(_summary(process))  # without the standard errors, which take a while
+        return f"Fitted to {data}{drift}. {self._predictive.in_words()}", table
 
     def _condition(self, curves: CurveData) -> KrigedProcess | RecordProcess:
         obs = measured(curves)
