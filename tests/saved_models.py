@@ -94,6 +94,10 @@ MODELS = {
     "kriging_by_date": lambda: sf.Kriging().fit(CURVES.assign_coords(t=pd.date_range("2000", periods=5, freq="20MS"))),
     "tiled_kriging": lambda: sf.Kriging(covariance=GIVEN).fit(lattice()),
     "kriging_at_a_bound": lambda: sf.Kriging(method="trace").fit((once(network(30)).a - 100).clip(min=0)),
+    "kriging_with_a_mass": lambda: sf.Kriging(method="trace", bounds=(0, 30)).fit(
+        (once(network(30)).a - 90).clip(0, 30)
+    ),
+    "calibrated_log_kriging": lambda: sf.Kriging(method="trace", log=True).fit(once(DATA).a),
     "kriging_on_the_earth": lambda: sf.Kriging(method="trace", metric="great_circle").fit(ON_EARTH),
     "tiled_cokriging": lambda: sf.Cokriging("a", drift="height", covariance=JOINT, neighbors=4).fit(once(DATA)),
     "drift_kriging_by_gcv": lambda: sf.DriftKriging(

@@ -10,6 +10,7 @@ from estimators import PLACES, network, once
 from scipy.spatial.distance import cdist
 
 import spfda as sf
+from spfda.__main__ import main
 from spfda.distributions.bounds import natural_bounds
 
 KNOWN = 30  # of the simulated stations; the others are hidden
@@ -203,6 +204,14 @@ def test_the_error_for_zeros_under_a_logarithm_points_to_the_default():
     with pytest.raises(ValueError, match="Leave out log=True") as refusal:
         sf.Kriging(log=True).fit(rainfall())
     assert "constant" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(("flags", "has_mass"), [([], True), (["--distribution", "clipped"], False)])
+def test_the_command_has_the_option(flags, has_mass, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rainfall()[:12, :20].to_dataframe().to_csv("rain.csv")
+    main(["rain.csv", "--arg", "day", "--value", "value", "--save-model", "model.nc", *flags])
+    assert ("mass at 0" in str(sf.load("model.nc").summary())) == has_mass
 
 
 def test_an_unknown_distribution_is_refused():

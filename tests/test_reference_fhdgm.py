@@ -41,7 +41,11 @@ def test_the_maximum_from_automatic_starts(reference, originals):
 
 def test_validation(reference, originals):
     case = reference("fhdgm")["beijing_validation"]
-    scores = sf.cross_validate(ozone_model(), originals[0], folds=[case["held_out_sites"]])
+    default, scores = (
+        sf.cross_validate(ozone_model(distribution=each), originals[0], folds=[case["held_out_sites"]])
+        for each in ("auto", "clipped")
+    )
+    assert_allclose(default.mse, case["mse"], rtol=0.01)  # its predictions near zero are the means after the cut
     assert_allclose(
         [scores.mse, scores.r2, *scores.mse_by_site], [case["mse"], case["r2"], *case["mse_by_site"]], rtol=0.01
     )
