@@ -99,6 +99,11 @@ website:
               - source/01_core/008_regions.ipynb
               - source/01_core/009_codes.ipynb
               - source/01_core/010_targets.ipynb
+              - source/01_core/011_overlay.ipynb
+              - source/01_core/012_outlines.ipynb
+              - source/01_core/013_members.ipynb
+              - source/01_core/014_weights.ipynb
+              - source/01_core/015_many_regions.ipynb
           - section: Reading
             contents:
               - source/02_readers/020_files.ipynb
@@ -144,6 +149,7 @@ website:
               - source/04_pictures/100_plots.ipynb
               - source/04_pictures/101_geography.ipynb
               - source/04_pictures/102_furniture.ipynb
+              - source/04_pictures/102_polygons.ipynb
               - source/04_pictures/103_maps.ipynb
               - source/04_pictures/104_profile_plots.ipynb
               - source/04_pictures/105_comparison_plots.ipynb

@@ -30,7 +30,7 @@ def normal_nodes(count: int) -> tuple[np.ndarray, np.ndarray]:
     density = np.exp(-(z**2) / 2)
     return z, density / density.sum()
 
-# %% ../../nbs/source/07_distributions/400_marginals.ipynb #87c8a5df
+# %% ../../nbs/source/07_distributions/400_marginals.ipynb #076f4ab7
 @dataclass(frozen=True, eq=False)
 class Shape:
     """T, by its increasing `values` at the `KNOTS`. By default it is that of the normal distribution."""
@@ -51,10 +51,14 @@ class Shape:
         sd = float(np.sqrt((self(z) - mean) ** 2 @ weights))
         return Shape((self.values - mean) / sd), sd
 
-    def diluted(self, share: float) -> "Shape":
-        """A shape that keeps this `share` of the departure from the normal one."""
-        shape, _ = Shape(KNOTS + share * (self.values - KNOTS)).standardised()
-        return shape
+    def diluted_at(self, z: np.ndarray, share: np.ndarray) -> np.ndarray:
+        """T at each `z`, for a standardised shape that keeps each `share` of the departure from the normal one."""
+        nodes, weights = normal_nodes(1201)
+        departure = self(nodes) - nodes
+        mean = departure @ weights
+        departure -= mean
+        variance = nodes**2 @ weights + 2 * share * (nodes * departure @ weights) + share**2 * (departure**2 @ weights)
+        return (z + share * (self(z) - z - mean)) / np.sqrt(variance)
 
 # %% ../../nbs/source/07_distributions/400_marginals.ipynb #a18b2ec5
 def _changes_by_cut(shape: Shape, limit: np.ndarray, cut: np.ufunc) -> tuple[np.ndarray, np.ndarray]:

@@ -54,7 +54,7 @@ def _legal(name: Hashable, taken: Any) -> str:
     legal = re.sub(r"^\W|[/\x00-\x1f]|\s$", "_", str(name))
     return _legal(f"{legal}_", taken) if legal != name and legal in taken else legal
 
-# %% ../../nbs/source/03_gis/061_conventions.ipynb #769dda14
+# %% ../../nbs/source/03_gis/061_conventions.ipynb #fb13492e
 def by_the_conventions(field: xr.Dataset) -> xr.Dataset:
     """A copy of a result that GDAL can place, and that a CF checker passes."""
     dims, crs = place_dims(field), map_crs(field)
@@ -74,7 +74,7 @@ def by_the_conventions(field: xr.Dataset) -> xr.Dataset:
             variable.attrs["axis"] = "YX"[dims.index(name)]
         if variable.dtype.kind == "M":
             variable.attrs["standard_name"] = "time"
-        if variable.dtype.kind in "OU":
+        if variable.dtype.kind in "OU" and name != "outline":  # which would all be padded to the longest
             variable.encoding["dtype"] = "S1"
         if crs and name in data.data_vars and set(dims) <= set(variable.dims):
             variable.attrs["grid_mapping"] = "spatial_ref"

@@ -6,7 +6,7 @@
 __all__ = ['SD_COLOURS', 'nearest_index', 'in_digits', 'in_words', 'colours_of', 'positions_of', 'draw_map', 'map_with_panel',
            'own_axes', 'plot_map']
 
-# %% ../../nbs/source/04_pictures/103_maps.ipynb #4a5e954e
+# %% ../../nbs/source/04_pictures/103_maps.ipynb #35bebda7
 import calendar
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -25,6 +25,7 @@ from matplotlib.ticker import MaxNLocator
 from ..core.errors import listing
 from ..core.observations import argument_of, as_numbers, like_argument
 from ..core.places import Located, Places
+from .choropleths import fill_regions, places_to_frame, regions_as_sites
 from .furniture import add_locator, add_scale_bar, smooth_edge, with_fringe
 from .geography import Frame
 from .plots import label_of, plain
@@ -88,7 +89,7 @@ def colours_of(values: xr.DataArray, cmap: str | None, limits: tuple[float, floa
     low, high = limits or (None, None)
     return {"cmap": cmap or "viridis", "vmin": low, "vmax": high}
 
-# %% ../../nbs/source/04_pictures/103_maps.ipynb #ae52eb9d
+# %% ../../nbs/source/04_pictures/103_maps.ipynb #12c1115a
 def positions_of(frame: Frame, values: xr.DataArray) -> tuple[np.ndarray, np.ndarray]:
     """The two coordinates of every place, masked or not. A grid runs on across the date line."""
     places = Places.of(values.drop_vars("inside", errors="ignore"))
@@ -100,6 +101,8 @@ def positions_of(frame: Frame, values: xr.DataArray) -> tuple[np.ndarray, np.nda
 
 
 def _draw_values(frame: Frame, values: xr.DataArray, colours: dict[str, Any], smooth: bool) -> Any:
+    if "outline" in values.coords:
+        return fill_regions(frame, values, colours)
     x, y = positions_of(frame, values)
     cells = values.transpose(*Places.of(values).layout.dims).values
     if cells.ndim < 2:
@@ -226,7 +229,7 @@ def _measured(stations: Located | None, values: xr.DataArray) -> xr.DataArray:
         raise ValueError(f"color_stations needs the stations' values at the {listing(others)} that the map shows.")
     return stations.sel({dim: values[dim].values for dim in others})
 
-# %% ../../nbs/source/04_pictures/103_maps.ipynb #4344c8b3
+# %% ../../nbs/source/04_pictures/103_maps.ipynb #1cec3fd4
 def _furnish(frame: Frame, scale_bar: bool, inset: bool | None) -> None:
     west, east, south, north = frame.limits
     if inset and not frame.space.spherical:
@@ -259,7 +262,8 @@ def plot_map(
     Parameters
     ----------
     field : Dataset or DataArray
-        The result of `predict`, or one variable, on a grid or at sites.
+        The result of `predict`, or one variable, on a grid or at sites. That of `average` with `by` is drawn as a
+        choropleth.
     at, time : number, date or list of them, optional
         The value of the argument to show, and the time; the nearest available ones are used. By default, the
         middle of the argument. A list gives a small map of the values for each, with one colour bar.
@@ -295,13 +299,14 @@ def plot_map(
     >>> july = sf.plot_map(field, at=7, stations=obs.tmax, color_stations=True, contours=True)
     >>> seasons = sf.plot_map(field, at=[1, 4, 7, 10])
     """
-    panels = _panels(field, at, time, cmap, clim)
+    panels = _panels(regions_as_sites(field), at, time, cmap, clim)
     given, several = own_axes(ax, len(panels)), len(panels) > 1 and not panels[1].shows_sd
     columns = 2 if len(panels) == 4 else min(len(panels), 3 if len(panels) < 10 else 4)
     rows, pictures = -(-len(panels) // columns), []
     slots: Any = given or plt.figure(layout="constrained").add_gridspec(rows, columns)
     for slot, panel in zip(slots, panels, strict=False):
-        frame, label = Frame.of(Places.of(panel.values), slot, projection), None if several else panel.label
+        frame = Frame.of(places_to_frame(panel.values), slot, projection)
+        label = None if several else panel.label
         measured = _measured(stations, panel.values) if color_stations and not panel.shows_sd else None
         details: dict[str, Any] = {"measured": measured, "smooth": smooth_edges and boundary is None}
         pictures.append(draw_map(frame, panel.values, label, panel.colours, stations, boundary, **details))

@@ -6,36 +6,40 @@
 __all__ = ['WIDENING', 'MOST_DRAWN_CELLS', 'VALUES_DRAWN_AT_ONCE', 'mean_over', 'for_each_pattern', 'regional_mean',
            'mean_along_curve', 'with_band', 'regional_statistic']
 
-# %% ../../nbs/source/08_prediction/424_averages.ipynb #c0da6596
+# %% ../../nbs/source/08_prediction/424_averages.ipynb #76a02ce8
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from itertools import pairwise
 
 import numpy as np
 import xarray as xr
+from scipy import sparse
 from scipy.spatial.distance import cdist
 
+from ..core.many_regions import Regions, with_unit_rows
 from ..core.observations import BAND_WIDTH, argument_of, as_numbers
 from ..core.places import Places
-from ..core.regions import Region, widths
+from ..core.regions import widths
 from ..core.work import chunks, with_progress
 from ..distributions.censored import censored_with_moments
 from ..distributions.marginals import MOMENTS, WITH_BAND, Distribution, Marginals, Shape
 from ..distributions.predictive import Predictive
 from ..distributions.whole_curves import CurveErrors
-from .answers import band_at, called_simultaneous, drawn_values, first_listing, summarised
-from .processes import ErrorOfMean, Process
+from .answers import called_simultaneous, drawn_values, first_listing, summarised
+from .processes import ErrorsOfMeans, Process
 from .requests import Request
 from .statistics import Sample, Statistic, drawn_curves, summarised_statistic
 
-# %% ../../nbs/source/08_prediction/424_averages.ipynb #23362469
-def mean_over(field: xr.Dataset, places: Places, weights: np.ndarray) -> xr.Dataset:
-    """The weighted mean of each variable of a `field` over its `places`."""
+# %% ../../nbs/source/08_prediction/424_averages.ipynb #bc6a2580
+def mean_over(field: xr.Dataset, places: Places, weights: sparse.csr_array) -> xr.Dataset:
+    """The means of each variable of a `field` over its `places`, along `region`: one for each row of `weights`."""
     if "obs" in field.dims:
         raise ValueError("A mean needs the same points of the argument at every place. Give them with at=.")
-    means = field.drop_dims(places.layout.dims)
+    means = field.drop_dims(places.layout.dims).drop_vars("region", errors="ignore")
     for name, each in field.items():
         rows = each.values[places.layout.values]
-        means[name] = each.dims[places.layout.ndim :], np.tensordot(weights, rows, 1), each.attrs
+        values = (weights @ rows.reshape(len(rows), -1)).reshape(-1, *rows.shape[1:])
+        means[name] = ("region", *each.dims[places.layout.ndim :]), values, each.attrs
     return means
 
 # %% ../../nbs/source/08_prediction/424_averages.ipynb #ea22e5c2
@@ -65,91 +69,124 @@ def for_each_pattern(reduction: np.ndarray, positions: np.ndarray, sizes: np.nda
     factor = _reduction(correlation, sizes) / _reduction(correlation, usual)
     return np.minimum(reduction * factor.reshape(reduction.shape), 1)
 
-# %% ../../nbs/source/08_prediction/424_averages.ipynb #d83186af
+# %% ../../nbs/source/08_prediction/424_averages.ipynb #c530a141
+def _for_errors(weights: sparse.csr_array, sizes: np.ndarray, first: np.ndarray) -> sparse.csr_array:
+    """`weights` for the standardised errors of places with errors of these `sizes`, each at its `first` listing."""
+    entries = weights.data * sizes[weights.indices], first[weights.indices], weights.indptr.copy()
+    merged = sparse.csr_array(entries, shape=weights.shape)
+    merged.sum_duplicates()
+    return with_unit_rows(merged)
+
+
+def _for_patterns(
+    errors: ErrorsOfMeans, weights: sparse.csr_array, positions: np.ndarray, sd: np.ndarray
+) -> np.ndarray:
+    reductions = []
+    for reduction, (start, stop) in zip(errors.reductions, pairwise(weights.indptr), strict=True):
+        rows = weights.indices[start:stop]
+        reductions.append(for_each_pattern(reduction, positions[rows], weights.data[start:stop, None] * sd[rows]))
+    return np.array(reductions)
+
+
 def regional_mean(
-    process: Process, predictive: Predictive, region: Region, at: Any, time: Any, noise: bool, progress: bool = False
-) -> tuple[xr.Dataset, ErrorOfMean]:
-    """The `prediction` and the `sd` of the mean over a `region`, and how its errors cancel."""
-    request = replace(process.request(region.targets, at, time), noise=noise, progress=progress)
+    process: Process, predictive: Predictive, regions: Regions, request: Request
+) -> tuple[xr.Dataset, ErrorsOfMeans]:
+    """The `prediction` and `sd` of the means over `regions`, whose cells the `request` asks for; and their errors."""
     field = summarised(process, predictive, request, MOMENTS)[["prediction", "sd"]]
-    mean = mean_over(field, request.places, region.weights)
+    mean = mean_over(field, request.places, regions.weights)
 
-    cells, rows = region.sample(process.most_cells)
-    sample = replace(process.request(cells, at, time), noise=noise)
+    ((cells, rows, weights),) = regions.sample(process.most_cells).tables()
+    sample = replace(process.request(cells, *request.axes), noise=request.noise, progress=request.progress)
     inside = request.places.layout.values
-    sd = np.nan_to_num(field.sd.values[inside][rows])
-    weights = region.weights[rows] * sd.reshape(len(rows), -1).mean(axis=1)
+    sd = np.nan_to_num(field.sd.values[inside][rows]).reshape(len(rows), -1)
     first = first_listing(sample.positions, lambda: field.prediction.values[inside][rows])
-    weights = np.bincount(first, weights, len(rows))
-    error = process.error_of_mean(sample, weights / (weights.sum() or 1))
+    errors = process.errors_of_means(sample, _for_errors(weights, sd.mean(axis=1), first))
     if predictive.mass is not None:
-        sizes = region.weights[rows, None] * sd.reshape(len(rows), -1)
-        error = replace(error, reduction=for_each_pattern(error.reduction, sample.positions, sizes))
+        errors = replace(errors, reductions=_for_patterns(errors, weights, sample.positions, sd))
 
-    reduced = mean.sd.values * error.reduction.reshape(mean.sd.shape)
-    return mean.assign(sd=mean.sd.copy(data=reduced)), error
+    reduced = mean.sd.values * errors.reductions.reshape(mean.sd.shape)
+    return mean.assign(sd=mean.sd.copy(data=reduced)), errors
 
-# %% ../../nbs/source/08_prediction/424_averages.ipynb #b292895e
-def mean_along_curve(mean: xr.Dataset, errors: CurveErrors) -> xr.Dataset:
-    """The `prediction` and the `sd` of a `mean` curve's own mean, if it has these `errors`."""
-    argument = argument_of(mean.prediction, ())
+# %% ../../nbs/source/08_prediction/424_averages.ipynb #944eb7c6
+def mean_along_curve(mean: xr.Dataset, errors: Callable[[int], CurveErrors]) -> xr.Dataset:
+    """The `prediction` and the `sd` of each `mean` curve's own mean, if the curves have these `errors`."""
+    argument = argument_of(mean.prediction, ("region",))
     if not argument.ndim:
         return mean
     spans = widths(as_numbers(argument.values))
     shares = spans / spans.sum()
-    values = {"prediction": mean.prediction.values @ shares, "sd": errors.sd_of_sum(mean.sd.values * shares)}
+    sd = [errors(row).sd_of_sum(own * shares) for row, own in enumerate(mean.sd.values)]
+    values = {"prediction": mean.prediction.values @ shares, "sd": np.array(sd)}
     return mean.isel({argument.name: 0}, drop=True).copy(data=values)
 
-# %% ../../nbs/source/08_prediction/424_averages.ipynb #79df0098
+# %% ../../nbs/source/08_prediction/424_averages.ipynb #2ea88f70
 WIDENING = 0.1  # of the band of a very large region: the square root of 1.2, less one
 
 
+def _deviates(z: np.ndarray, reduction: np.ndarray, predictive: Predictive) -> np.ndarray:
+    """The standardised error of each mean at its normal deviate `z`."""
+    deviates = predictive.shape.diluted_at(z, reduction)
+    return deviates if predictive.calibration is None else deviates * (1 + WIDENING * (1 - reduction))
+
+
 def with_band(
-    mean: xr.Dataset, error: ErrorOfMean, process: Process, predictive: Predictive, simultaneous: bool
+    mean: xr.Dataset, errors: ErrorsOfMeans, process: Process, predictive: Predictive, simultaneous: bool
 ) -> xr.Dataset:
-    """A regional `mean` with the `lower` and `upper` ends of its 95% band."""
-    reduction = float(error.reduction.mean())
-    shape = predictive.shape.diluted(reduction)
-    if predictive.calibration is not None:
-        shape = Shape(shape.values * (1 + WIDENING * (1 - reduction)))
+    """Each regional `mean` with the `lower` and `upper` ends of its 95% band."""
+    count = mean.sizes["region"]
+    critical = np.full(count, BAND_WIDTH)
+    if simultaneous:
+        critical = np.array([errors.along_curve(row).critical_value() for row in range(count)])
     moments = mean.prediction.values, mean.sd.values
     distribution: Marginals
     if predictive.mass is None:
-        distribution = Distribution.with_moments(*moments, shape, process.log, predictive.bounds)
+        distribution = Distribution.with_moments(*moments, Shape(), process.log, predictive.bounds)
     else:  # a mean of several gauges can be less than one gauge records
         distribution = censored_with_moments(*moments, replace(predictive.mass.censoring, resolution=0.0))
-    critical = error.along_curve.critical_value() if simultaneous else BAND_WIDTH
-    ends = {name: (mean.sd.dims, of(distribution), process.describe(name)) for name, of in band_at(critical).items()}
+    ends = {}
+    for name, z in [("lower", -critical), ("upper", critical)]:
+        if predictive.mass is None:
+            z = _deviates(z, errors.reductions.reshape(count, -1).mean(axis=1), predictive)
+        ends[name] = mean.sd.dims, distribution.at(z.reshape(-1, *[1] * (mean.sd.ndim - 1))), process.describe(name)
     return called_simultaneous(mean.assign(ends)) if simultaneous else mean.assign(ends)
 
-# %% ../../nbs/source/08_prediction/424_averages.ipynb #ab18ad5a
+# %% ../../nbs/source/08_prediction/424_averages.ipynb #5a2f720c
 MOST_DRAWN_CELLS = 400  # whose mean keeps a twentieth of what is purely local in a cell's error
 VALUES_DRAWN_AT_ONCE = 2**22
 
 
 def _joint_means(
-    process: Process, predictive: Predictive, request: Request, weights: np.ndarray, statistic: Statistic
+    process: Process, predictive: Predictive, request: Request, weights: sparse.csr_array, statistic: Statistic
 ) -> np.ndarray:
-    """The weighted mean of a `statistic` over the places of a `request`, in each of its joint draws."""
+    """The means of a `statistic` over the places of a `request` (by row of `weights`), in each of its joint draws."""
     rng = np.random.default_rng(statistic.seed)
-    per_draw = (len(weights) + len(process.sites)) * request.shape[1] * request.shape[2]
+    per_draw = (weights.shape[1] + len(process.sites)) * request.shape[1] * request.shape[2]
     means = []
     for few in with_progress(chunks(statistic.draws, VALUES_DRAWN_AT_ONCE // per_draw), "Drawing", request.progress):
         values = drawn_values(process, predictive, replace(request, progress=False), few.stop - few.start, True, rng)
-        means.append(np.tensordot(weights, statistic(drawn_curves(process, request, values)).values, (0, 1)))
+        by_place = statistic(drawn_curves(process, request, values)).values.swapaxes(0, 1)
+        by_region = weights @ by_place.reshape(len(by_place), -1)
+        means.append(by_region.reshape(-1, *by_place.shape[1:]).swapaxes(0, 1))
     return np.concatenate(means)
 
 
 def regional_statistic(
-    process: Process, predictive: Predictive, region: Region, request: Request, statistic: Statistic
+    process: Process, predictive: Predictive, regions: Regions, request: Request, statistic: Statistic
 ) -> xr.Dataset:
-    """The mean of a `statistic` over a `region`, whose cells the `request` asks for, with its `sd` and band."""
+    """The means of a `statistic` over `regions`, whose cells the `request` asks for, with their `sd` and bands."""
     field = summarised_statistic(process, predictive, request, statistic, WITH_BAND)
-    mean = mean_over(field, request.places, region.weights)
+    mean = mean_over(field, request.places, regions.weights)
 
-    cells, rows = region.sample(min(MOST_DRAWN_CELLS, process.most_cells))
-    sample = replace(process.request(cells, *request.axes), noise=request.noise, progress=request.progress)
-    means = _joint_means(process, predictive, sample, region.weights[rows] / region.weights[rows].sum(), statistic)
-    if len(rows) < len(region.weights):
-        means += mean.prediction.values - means.mean(axis=0)
-    return mean.copy(data={name: of(Sample(means)) for name, of in WITH_BAND.items()})
+    most = min(MOST_DRAWN_CELLS, process.most_cells)
+    is_sampled = np.diff(regions.weights.indptr) > most
+    found = {name: np.empty(mean.sd.shape) for name in WITH_BAND}
+    done = 0
+    for cells, _, weights in with_progress(regions.sample(most).tables(most), "Regions", request.progress):
+        own = slice(done, done + weights.shape[0])
+        sample = replace(process.request(cells, *request.axes), noise=request.noise, progress=request.progress)
+        means = _joint_means(process, predictive, sample, with_unit_rows(weights), statistic)
+        means[:, is_sampled[own]] += (mean.prediction.values[own] - means.mean(axis=0))[is_sampled[own]]
+        for name, of in WITH_BAND.items():
+            found[name][own] = of(Sample(means))
+        done = own.stop
+    return mean.copy(data=found)

@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['GROUPS', 'Conditioned', 'Predictor', 'predictive_of', 'with_predictive']
 
-# %% ../../nbs/source/08_prediction/426_predictor.ipynb #ce76ce53
+# %% ../../nbs/source/08_prediction/426_predictor.ipynb #75196559
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
 from copy import copy
 from dataclasses import fields, replace
+from functools import partial
 from numbers import Real
 from operator import methodcaller
 from typing import Any, Self, TypeVar
@@ -23,9 +24,9 @@ from scipy.special import ndtri
 from ..core.errors import check_choice, check_count, held_warnings, warn
 from ..core.estimator import Estimator, with_state
 from ..core.geometry import interleaved
+from ..core.many_regions import Regions, advising_targets
 from ..core.observations import argument_of, as_numbers
 from ..core.places import Located, Places
-from ..core.regions import Region
 from ..core.work import with_progress
 from ..distributed.lazy import Chunks, lazily
 from ..distributions.bounds import bounds_for, piled_bounds, stated_bounds
@@ -77,7 +78,7 @@ def _checked_levels(levels: Any) -> np.ndarray:
         raise ValueError(f"The levels of quantiles lie between 0 and 1, as in [0.05, 0.5, 0.95], not {levels!r}.")
     return wanted
 
-# %% ../../nbs/source/08_prediction/426_predictor.ipynb #e15a78cc
+# %% ../../nbs/source/08_prediction/426_predictor.ipynb #73269a21
 Conditioned = TypeVar("Conditioned", bound=Process)
 
 
@@ -223,6 +224,8 @@ class Predictor(Estimator[Conditioned], ABC):
         self,
         region: Any,
         *,
+        by: str | bool | None = None,
+        weights: Any = None,
         targets: Located | None = None,
         at: Any = None,
         time: Any = None,
@@ -233,15 +236,25 @@ class Predictor(Estimator[Conditioned], ABC):
         draws: int | None = None,
         seed: int | np.random.Generator | None = 0,
     ) -> xr.Dataset:
-        """The mean curve over a region, with its own band.
+        """The mean curve over a region, or over each of many, with its own band.
 
         Parameters
         ----------
         region : polygon, grid or table of places
             A shapely polygon, a GeoDataFrame of polygons or a list of corners; or a grid, whose mask `inside` is
-            honoured; or such a mask by itself; or a table of places, which count equally.
-        targets : grid, optional
-            Cells with the covariates that the model needs, of which a polygon takes those within it.
+            honoured; or a mask by itself (true and false, ones and zeros, or ones and NaN); or a table of places,
+            which count equally. Without `by`, all the rows of a GeoDataFrame are pooled into one region.
+        by : str or True, optional
+            The column that names the regions, each of which gets its mean along a dimension `region`. Rows that share
+            a name are pooled. True makes each row of a GeoDataFrame a region, labelled by its index.
+        weights : path, DataArray, array or str, optional
+            Amounts in each cell, such as people, which take the place of the cells' areas: a raster of any
+            resolution and CRS, an array in the shape of the targets, or the name of one of their variables. NaN
+            counts as zero.
+        targets : grid or table of places, optional
+            Cells with the covariates that the model needs. With `by` or `weights`, a polygon takes its share of each
+            cell of a grid that it touches; otherwise, the cells whose centres it holds. By default each polygon is
+            filled with cells of its own.
         at, time, noise
             As in `predict`.
         over_argument : bool
@@ -254,20 +267,22 @@ class Predictor(Estimator[Conditioned], ABC):
         Returns
         -------
         xarray.Dataset
-            `prediction`, `sd`, and the `lower` and `upper` ends of the 95% band.
+            `prediction`, `sd`, and the `lower` and `upper` ends of the 95% band. With `by`, polygons come along in
+            the coordinate `outline`, for `plot_map` and `write`. A region without cells or weight is NaN, with a
+            warning.
         """
-        cells = Region.of(region, self._fitted.space, targets, lambda places: self._prepared(places, time))
-        process = self._fitted.for_targets(cells.targets)
         wanted = optional_statistic(statistic, draws, seed)
-        if wanted is not None:
-            if over_argument or simultaneous:
-                raise ValueError("A statistic takes the place of over_argument and simultaneous. Leave those out.")
-            request = replace(process.request(cells.targets, at, time), noise=noise, progress=self.progress)
-            return regional_statistic(process, self._predictive, cells, request, wanted)
-        mean, error = regional_mean(process, self._predictive, cells, at, time, noise, self.progress)
+        if wanted is not None and (over_argument or simultaneous):
+            raise ValueError("A statistic takes the place of over_argument and simultaneous. Leave those out.")
+        with advising_targets(region, targets, self._fitted.covariate_names()[0]):
+            regions = Regions.of(region, self._fitted.space, by, weights, targets, partial(self._prepared, time=time))
+            process, request = self._asked(regions.targets, at, time, noise)
+            if wanted is not None:
+                return regions.labelled(regional_statistic(process, self._predictive, regions, request, wanted))
+            mean, errors = regional_mean(process, self._predictive, regions, request)
         if over_argument:
-            mean = mean_along_curve(mean, error.along_curve)
-        return with_band(mean, error, process, self._predictive, simultaneous and not over_argument)
+            mean = mean_along_curve(mean, errors.along_curve)
+        return regions.labelled(with_band(mean, errors, process, self._predictive, simultaneous and not over_argument))
 
     def simulate(
         self,

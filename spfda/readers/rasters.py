@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['with_covariates']
 
-# %% ../../nbs/source/02_readers/042_rasters.ipynb #75ace173
+# %% ../../nbs/source/02_readers/042_rasters.ipynb #0c82dc62
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -13,6 +13,7 @@ from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
+import shapely
 import xarray as xr
 from scipy.ndimage import map_coordinates
 
@@ -20,7 +21,11 @@ from ..core.codes import in_figures, is_likely_code, suspected_codes
 from ..core.crs import LON_LAT, converted, crs_of, is_degrees
 from ..core.errors import listing, warn
 from ..core.geometry import Space
+from ..core.outlines import Outlines
+from ..core.overlay import Axis, Mesh, in_crs
 from ..core.places import Places
+from ..core.weights import Raster, as_amounts, raster_under
+from ..core.work import require_memory
 from .arrays import with_standard_names
 from .columns import find_column
 from .files import first_bytes, is_netcdf
@@ -161,3 +166,42 @@ def with_covariates(data: xr.Dataset, covariates: Mapping[str, Any] | None) -> x
                 inside=data[name].variable.notnull() & data.coords.get("inside", xr.DataArray(True)).variable
             )
     return data
+
+# %% ../../nbs/source/02_readers/042_rasters.ipynb #e57c76c8
+def _mesh_of(layer: xr.DataArray, crs_of_regions: str | None) -> Mesh:
+    is_in_degrees = "lon" in layer.coords
+    crs = LON_LAT if is_in_degrees else crs_of(layer)
+    if crs is None and crs_of_regions is not None and is_degrees(crs_of_regions):
+        raise ValueError("The raster of weights has x and y with no CRS, so it cannot be lined up. Give it one.")
+    if crs_of_regions is None and crs is not None and is_degrees(crs):
+        raise ValueError("The sites have x and y with no CRS, so the weights cannot be lined up. Give them one.")
+    names = ("lon", "lat") if is_in_degrees else ("x", "y")
+    x, y = (Axis.around(layer[name].values) for name in names)
+    return Mesh(x, y, crs)
+
+
+def _window(axis: Axis, low: float, high: float, turns: tuple[int, ...] = (0,)) -> slice:
+    """The cells of an `axis` between two positions, at any of these `turns`."""
+    ends = axis.in_cells(np.add.outer(turns, [low, high]).astype(float))
+    reached = ends[(ends.max(axis=1) >= 0) & (ends.min(axis=1) <= len(axis))]
+    if not reached.size:
+        raise ValueError("The raster of weights has no value in any region. Does it cover them?")
+    return slice(int(max(reached.min() - 1, 0)), int(min(reached.max() + 1, len(axis))))
+
+
+@raster_under.register(str | os.PathLike | xr.DataArray | xr.Dataset)
+def _weights_under(source: Any, outlines: Outlines) -> Raster:
+    with _opened(source, "weights") as data:
+        layer = _the_layer(data, "weights")
+        mesh = _mesh_of(layer, outlines.crs)
+        corners = shapely.get_coordinates(in_crs(outlines.shapes, outlines.crs, mesh.crs))
+        x, y = corners[np.isfinite(corners).all(axis=1)].T
+        columns = _window(mesh.x, x.min(initial=np.inf), x.max(initial=-np.inf), mesh.turns)
+        rows = _window(mesh.y, y.min(initial=np.inf), y.max(initial=-np.inf))
+        pixels = layer.variable[rows, columns]
+        require_memory(32 * pixels.size, f"Reading {pixels.size:,} pixels of weights", "Use a coarser raster.")
+        values = only_valid(pixels.compute(), "weights").values
+    x_edges = mesh.x.edges[columns.start : columns.stop + 1]
+    y_edges = mesh.y.edges[rows.start : rows.stop + 1]
+    amounts = as_amounts(np.where(values == layer.attrs.get("nodata", np.nan), np.nan, values))
+    return Raster(Mesh(Axis(x_edges), Axis(y_edges), mesh.crs), amounts)

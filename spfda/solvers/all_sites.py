@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['Kriged', 'MOST_SITES', 'TARGETS_AT_ONCE', 'CACHED_NUMBERS', 'Solver', 'sites_near', 'KrigingErrors', 'GlobalSolver']
 
-# %% ../../nbs/source/09_solvers/442_all_sites.ipynb #d5366bca
+# %% ../../nbs/source/09_solvers/442_all_sites.ipynb #97eafe4b
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
+from scipy import sparse
 from scipy.spatial import KDTree
 
 from ..core.work import chunks, in_parallel
@@ -113,11 +114,28 @@ class KrigingErrors:
         prior = self.solver.kernel.between(Separation(network.space, self.points, other.points), network.resolution)
         return prior - self.a @ other.a.T + self.unmet @ other.mu.T
 
-# %% ../../nbs/source/09_solvers/442_all_sites.ipynb #d67b940b
+# %% ../../nbs/source/09_solvers/442_all_sites.ipynb #e22127c5
 TARGETS_AT_ONCE = 512  # for each thread
 CACHED_NUMBERS = 2**15  # a table of this size stays in the processor's cache
 
 
+def _prior_of_sums(solver: Solver, points: np.ndarray, weights: sparse.csr_array) -> np.ndarray:
+    counts = np.diff(weights.indptr)
+    prior = np.zeros(len(counts))
+    for count in np.unique(counts[counts > 0]).tolist():
+        alike = np.flatnonzero(counts == count)
+        for few in chunks(len(alike), CACHED_NUMBERS // count**2):
+            entries = weights.indptr[alike[few], None] + np.arange(count)
+            entries = entries[0] if len(entries) == 1 else entries  # distances are faster without a stack
+            own = points[weights.indices[entries]]
+            w = weights.data[entries]
+            for rows in chunks(count, CACHED_NUMBERS // count):
+                pairs = Separation(solver.network.space, own[..., rows, :], own)
+                covariance = solver.kernel.between(pairs, solver.network.resolution)
+                prior[alike[few]] += (w[..., None, rows] @ covariance @ w[..., None]).ravel()
+    return prior
+
+# %% ../../nbs/source/09_solvers/442_all_sites.ipynb #999caad5
 class GlobalSolver(Solver):
     """Kriging of each column from all the sites that are observed in it, with some `terms` of the drift, or all."""
 
@@ -145,17 +163,17 @@ class GlobalSolver(Solver):
         in_parallel(solve, chunks(len(points), TARGETS_AT_ONCE))
         return values, clear_rounding(variances, self.kernel.variance)
 
-    def variance_of_sum(self, points: np.ndarray, design: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        """The variance of the error of a weighted sum over the targets: one row, laid out as in `krige`."""
-        c = np.zeros(len(self.white))
-        prior = 0.0
-        for rows in chunks(len(points), CACHED_NUMBERS // len(points)):
-            pairs = Separation(self.network.space, points[rows], points)
-            prior += weights[rows] @ self.kernel.between(pairs, self.network.resolution) @ weights
-        for rows in chunks(len(points), TARGETS_AT_ONCE):
-            c += self._across(points[rows]) @ weights[rows]
-        a, mu, explained = self._solve(c[:, None], (weights @ design)[None])
-        variances = np.full((1, self.white.shape[1] if self.filled.gaps else 1), prior - explained.item())
+    def variance_of_sums(self, points: np.ndarray, design: np.ndarray, weights: sparse.csr_array) -> np.ndarray:
+        """The variances of the errors of sums over the targets, one for each row of `weights`, as in `krige`."""
+        c = np.zeros((weights.shape[0], len(self.white)))
+        by_target = weights.tocsc()
+        for few in chunks(len(points), TARGETS_AT_ONCE):
+            own = by_target[:, few].tocsr()
+            sums = np.flatnonzero(np.diff(own.indptr))
+            c[sums] += own[sums] @ self._across(points[few]).T
+        a, mu, explained = self._solve(np.ascontiguousarray(c.T), weights @ design)
+        variances = np.empty((len(c), self.white.shape[1] if self.filled.gaps else 1))
+        variances[:] = (_prior_of_sums(self, points, weights) - explained)[:, None]
         self._add_gaps(variances, a, mu)
         return np.maximum(variances, 0)
 
