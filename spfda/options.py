@@ -13,7 +13,7 @@ import shlex
 from pathlib import Path
 from typing import Any, NoReturn
 
-# %% ../nbs/source/18_interface/989_flags.ipynb #506e0fd7
+# %% ../nbs/source/18_interface/989_flags.ipynb #2b741eca
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message}. See spfda --help.")
@@ -71,6 +71,10 @@ def parser() -> argparse.ArgumentParser:
         default=Path("kriged"),
         help="write PATH.nc and PATH.png (default: kriged); an ending .tif, .zarr or .csv chooses that format",
     )
+    add = parser.add_argument_group("means by region", "in place of the map's cells").add_argument
+    add("--regions", metavar="FILE", type=Path, help="polygons, each of which gets a mean; --out may end in .gpkg")
+    add("--by", metavar="NAME", help="the column that names the regions; by default, each row is one")
+    add("--weights", metavar="FILE", help="a raster such as population, or a column of the targets")
     add = parser.add_argument_group("reading", "as the options of spfda.read").add_argument
     add("--site", metavar="NAME", help="the column of site labels, if it is not called site or station")
     for name, what in {
