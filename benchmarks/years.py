@@ -15,7 +15,6 @@ import xarray as xr
 import spfda as sf
 
 FOLDS = 4
-DRAWS = 200
 
 
 def as_dates(obs):
@@ -68,13 +67,14 @@ def invented_trends():
     return met
 
 
-def record_statistics(curves, truth, period):
-    """Each record's mean, and the slope of its departures from its own normals, both over what `truth` has."""
-    seen = ~np.isnan(truth)
-    step = np.where(seen, np.arange(truth.shape[1]), np.nan).reshape(len(truth), -1, period)
-    centred = np.nan_to_num(step - np.nanmean(step, axis=1, keepdims=True)).reshape(truth.shape)
-    known = np.where(seen, curves, 0)
-    return np.stack([known.sum(axis=-1) / seen.sum(axis=1), np.sum(known * centred, axis=-1)], axis=-1)
+def mean_and_trend(hidden, period):
+    """A statistic: the mean of a record, and the slope of its departures from its normals, where `hidden` has values."""
+    seen = hidden.notnull()
+    step = np.where(seen, np.arange(hidden[0].size).reshape(hidden[0].shape), np.nan).reshape(len(hidden), -1, period)
+    centred = np.nan_to_num(step - np.nanmean(step, axis=1, keepdims=True)).reshape(hidden.shape)
+    along = hidden.dims[1:]
+    weights = xr.concat([seen / seen.sum(along), hidden.copy(data=centred)], "kind").reset_coords(drop=True)
+    return lambda curves: xr.dot(curves, weights.sel(site=curves.site.values), dim=along)
 
 
 def at_hidden_sites(model, obs, period):
@@ -91,12 +91,11 @@ def at_hidden_sites(model, obs, period):
         errors.append((as_rows(field.prediction) - truth)[seen])
         covered.append(((as_rows(field.lower) <= truth) & (truth <= as_rows(field.upper)))[seen])
 
-        long = seen.mean(axis=1) >= 0.5
-        batches = [model.simulate(hidden.site[long], draws=50, noise=True, seed=seed) for seed in range(DRAWS // 50)]
-        drawn = record_statistics(np.vstack([as_rows(each) for each in batches]), truth[long], period)
-        lower, upper = np.quantile(drawn, [0.025, 0.975], axis=0, method="weibull")
-        observed = record_statistics(truth[long], truth[long], period)
-        of_records.append((lower <= observed) & (observed <= upper))
+        long = hidden[seen.mean(axis=1) >= 0.5]
+        statistic = mean_and_trend(long, period)
+        band = model.predict(long.site, noise=True, statistic=statistic)
+        observed = statistic(long.fillna(0))
+        of_records.append(((band.lower <= observed) & (observed <= band.upper)).transpose("site", "kind").values)
     rmse = np.sqrt(np.nanmean(np.concatenate(errors) ** 2))
     return rmse, np.concatenate(covered).mean(), *np.vstack(of_records).mean(axis=0), seconds
 

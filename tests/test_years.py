@@ -148,6 +148,22 @@ def test_slow_errors_of_the_stations_widen_the_band_of_a_trend():
     assert_allclose(slopes(draws).std(), slopes(wandering).std(), rtol=0.3)
 
 
+@pytest.mark.parametrize("time", [None, [2002, 2003, 2011]])
+def test_a_statistic_has_the_spread_that_it_has_in_joint_draws(time):
+    def change(curves):
+        annual = curves.mean("month")
+        return xr.concat(
+            [annual.isel(time=-1, drop=True) - annual.isel(time=0, drop=True), annual.mean("time")], "kind"
+        )
+
+    found = fitted().predict(PLACES, time=time, statistic=change, draws=1000)
+    joint = change(fitted().simulate(PLACES, time=time, draws=1000, seed=0))
+    assert_allclose(found.sd, joint.std("draw").transpose(*found.sd.dims), rtol=0.15)
+    xr.testing.assert_allclose(
+        fitted().predict(PLACES, time=time, statistic=change, draws=1000, chunks=2).compute(), found
+    )
+
+
 def test_the_formula_for_left_out_sites_agrees_with_refitting():
     model = sf.Kriging(drift="height", covariance=GIVEN)
     quick = sf.cross_validate(model, GAPPY)

@@ -15,7 +15,7 @@ from scipy.optimize import nnls
 
 from ..dependence.likelihood import evenly
 
-# %% ../../nbs/source/11_kriging/477_persistence.ipynb #e47972b7
+# %% ../../nbs/source/11_kriging/477_persistence.ipynb #c8937ce4
 def _recursion(rows: np.ndarray, phi: float) -> np.ndarray:
     """y[t] = x[t] + φ y[t - 1] along each of the `rows` x, solved as a triangular system with two diagonals."""
     diagonals = np.outer([1, -phi], np.ones(rows.shape[1]))
@@ -30,7 +30,8 @@ def _slopes(errors: np.ndarray, width: int, phi: np.ndarray) -> tuple[float, np.
         return 0.0, np.zeros(len(phi)), 0
     column = np.where(np.isnan(windows), np.nan, np.arange(width))
     c = np.nan_to_num(column - np.nanmean(column, axis=1, keepdims=True))
-    observed = np.sum(np.nansum(c * windows, axis=1) ** 2)
+    squares = np.nansum(c * windows, axis=1) ** 2
+    observed = squares.sum() + np.sqrt(len(squares)) * squares.std()  # plus its standard error
     expected = [2 * np.sum(c * _recursion(c, each)) - np.sum(c**2) for each in phi]
     return float(observed), np.array(expected), len(windows)
 
@@ -55,8 +56,9 @@ def _variances(errors: np.ndarray, phi: np.ndarray) -> np.ndarray:
         return np.zeros(len(phi))
     return nnls(np.array(trust)[:, None] * np.array(rows), np.array(trust), maxiter=1000)[0]
 
-# %% ../../nbs/source/11_kriging/477_persistence.ipynb #c3eb3726
-_MEMORIES = 7
+# %% ../../nbs/source/11_kriging/477_persistence.ipynb #8ae98407
+_MEMORIES = 8
+_LONGEST_MEMORY = 4  # records, which within one record looks like a random walk
 
 MOST_SHAPES = 500
 
@@ -67,16 +69,17 @@ class Persistence:
 
     weights: np.ndarray
     phi: np.ndarray
+    variance: float = 1.0  # of the errors that it was fitted to
 
     @classmethod
     def of(cls, errors: np.ndarray) -> "Persistence":
         """That of standardised `errors` (site × column), which may have gaps. White noise if they say nothing."""
-        memories = np.geomspace(1, errors.shape[1], _MEMORIES)
+        memories = np.geomspace(1, _LONGEST_MEMORY * errors.shape[1], _MEMORIES)
         phi = np.append(0, np.exp(-1 / memories))
         variances = _variances(errors, phi)
         if not variances.any():
             return cls(np.ones(1), np.zeros(1))
-        return cls(variances / variances.sum(), phi)
+        return cls(variances / variances.sum(), phi, float(variances.sum()))
 
     def correlation(self, lags: np.ndarray) -> np.ndarray:
         """ρ at these `lags`."""
@@ -93,11 +96,12 @@ class Persistence:
         return total
 
     def shapes(self, columns: int) -> np.ndarray:
-        """Those of such errors less their mean, scaled so that their squares add up to one in each column."""
+        """Those of such errors less their mean."""
         if columns <= MOST_SHAPES:
             shapes = np.linalg.cholesky(toeplitz(self.correlation(np.arange(columns)))).T
         else:
             shapes = self.simulate(MOST_SHAPES, columns, np.random.default_rng(0))
+            shapes /= np.linalg.norm(shapes, axis=0)
         if columns > 1:
             shapes -= shapes.mean(axis=1, keepdims=True)
-        return shapes / np.linalg.norm(shapes, axis=0)
+        return np.sqrt(self.variance) * shapes

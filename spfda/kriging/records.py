@@ -5,12 +5,12 @@
 # %% auto #0
 __all__ = ['Terms', 'Krige', 'RecordProcess', 'fit_records', 'with_shared_sill']
 
-# %% ../../nbs/source/11_kriging/486_records.ipynb #8230e005
+# %% ../../nbs/source/11_kriging/486_records.ipynb #07664bdc
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import ceil, prod
-from typing import Any, TypeAlias, cast
+from typing import Any, ClassVar, TypeAlias, cast
 
 import numpy as np
 import xarray as xr
@@ -31,11 +31,13 @@ from ..distributions.moments import Moments
 from ..distributions.predictive import Predictive
 from ..distributions.whole_curves import CurveErrors
 from .calendars import Calendar, calendar_of
+from .conditioning import pooled_errors
 from .normals import station_normals
 from .parts import Part
 from .persistence import Persistence
 from .process import MOST_TARGETS, MOST_VALUES, KrigedProcess
 from .sparse_points import drop_sparse_points
+from ..prediction.pools import Pools
 from ..prediction.processes import ErrorOfMean, Process, Trials, per_unit_error
 from ..prediction.requests import Request
 from ..solvers.all_sites import Solver
@@ -139,7 +141,23 @@ def _sum_over(process: KrigedProcess, request: Request, weights: np.ndarray) -> 
     error = process.error_of_mean(request, weights * np.nan_to_num(sd).mean(axis=1))
     return (error.reduction * (weights @ sd)) ** 2, error.along_curve
 
-# %% ../../nbs/source/11_kriging/486_records.ipynb #193a7581
+# %% ../../nbs/source/11_kriging/486_records.ipynb #eba9ed7e
+def _curve_scores(process: "RecordProcess", request: Request, pools: Pools) -> np.ndarray:
+    design = process.drift.matrix(request.places)
+    keys = [pools.key(coordinates) for coordinates in process.space.positions(request.places)]
+    errors = []
+    variances = []
+    for name, (term, own) in zip(("normals", "anomalies"), process.terms(request), strict=True):
+        curves = term.curves(request.positions, design)
+        shapes = [np.sqrt(part.covariance.variance) * part.shapes for part in term.parts]
+        errors.append(pooled_errors(shapes, curves, own, keys, replace(pools, owner=name)))
+        variances.append(curves.variance(own.points.ravel(), noise=False))
+    scores = _added(*errors)
+    sd = np.sqrt(_added(*variances))
+    scores /= np.where(sd > 0, sd, np.inf)[:, None]
+    return scores.swapaxes(0, 1)
+
+# %% ../../nbs/source/11_kriging/486_records.ipynb #70bb16c1
 @dataclass(frozen=True, eq=False)
 class RecordProcess(Process):
     """The `observed` records, or with `log` their logarithms, as `normals` plus `anomalies`."""
@@ -148,6 +166,8 @@ class RecordProcess(Process):
     normals: KrigedProcess
     anomalies: KrigedProcess
     log: bool = False
+
+    needs_site_effects: ClassVar[bool] = False  # the normals are such effects; more would narrow the band of a trend
 
     @cached_property
     def calendar(self) -> Calendar:
@@ -213,10 +233,20 @@ class RecordProcess(Process):
         times = self.calendar.times(time)
         return Request(places, self.space.locate(places), points, time=times, steps=self.calendar.steps(times))
 
+    @cached_property
+    def _latest(self) -> dict[bytes, KrigedProcess]:
+        """The anomalies for the columns last asked for, since one block of places after another asks for the same."""
+        return {}
+
     def terms(self, request: Request) -> Terms:
         """The normals and the anomalies, each with the `request` in its own terms."""
         seasons, columns = self.calendar.locate(request.points.ravel(), request.steps)
-        anomalies = _only_around(self.anomalies, columns)
+        key = columns.tobytes()
+        anomalies = self._latest.get(key)
+        if anomalies is None:
+            anomalies = _only_around(self.anomalies, columns)
+            self._latest.clear()
+            self._latest[key] = anomalies
         return [(self.normals, _asking_for(request, seasons)), (anomalies, _asking_for(request, columns))]
 
     # Moments
@@ -252,6 +282,9 @@ class RecordProcess(Process):
     def draws(self, request: Request, count: int, rng: np.random.Generator) -> np.ndarray:
         normal, anomaly = (process.draws(own, count, rng) for process, own in self.terms(request))
         return _added(normal[:, :, 0], anomaly[:, :, 0])
+
+    def curve_scores(self, request: Request, pools: Pools) -> np.ndarray:
+        return _curve_scores(self, request, pools)
 
     def prior_draws(self, request: Request, count: int, rng: np.random.Generator) -> np.ndarray:
         normal, anomaly = (process.prior_draws(own, count, rng) for process, own in self.terms(request))
@@ -311,7 +344,10 @@ def _normals(table: CurveTable, season: np.ndarray, krige: Krige) -> np.ndarray:
     normals[:, present] = station_normals(network, pilot.covariance, number)
     return normals
 
-# %% ../../nbs/source/11_kriging/486_records.ipynb #27bfcf0a
+# %% ../../nbs/source/11_kriging/486_records.ipynb #6c1297d5
+_MOST_GROWTH = 2.0  # what a random walk gains, if the records are half as long as the whole
+
+
 def _with_persistence(anomalies: KrigedProcess) -> KrigedProcess:
     (part,) = anomalies.parts
     (solver,) = anomalies.solvers
@@ -320,7 +356,9 @@ def _with_persistence(anomalies: KrigedProcess) -> KrigedProcess:
     variance = fraction * by_column
     errors = (part.network.values - kriged) / np.sqrt(np.where(variance > 0, variance, np.nan))
     shapes = Persistence.of(errors).shapes(len(by_column)) * np.sqrt(by_column)
-    return replace(anomalies, parts=[replace(part, shapes=shapes)])
+    growth = float(np.sum(shapes**2, axis=0) @ part.network.weights)
+    covariance = part.covariance.scaled(float(np.clip(growth, 1, _MOST_GROWTH)))
+    return replace(anomalies, parts=[replace(part, shapes=shapes / np.sqrt(growth), covariance=covariance)])
 
 
 def _krigeable(table: CurveTable, drift: Any, calendar: Calendar) -> np.ndarray:
@@ -360,7 +398,7 @@ def fit_records(
     anomalies = replace(records, values=residuals_from(usual[:, usable], records.values))
     return RecordProcess(observed, krige_normals(normals), _with_persistence(krige_anomalies(anomalies)), log)
 
-# %% ../../nbs/source/11_kriging/486_records.ipynb #ae7e1067
+# %% ../../nbs/source/11_kriging/486_records.ipynb #9150c416
 def with_shared_sill(process: RecordProcess) -> RecordProcess:
     """A `process` whose normals and anomalies both got one covariance, with its sill divided between them."""
     (normals,) = process.normals.parts
@@ -368,8 +406,9 @@ def with_shared_sill(process: RecordProcess) -> RecordProcess:
     of_normals = np.mean(normals.network.values**2)
     total = of_normals + np.nanmean(anomalies.network.values**2)
     share = of_normals / total if total else 1.0
-    normals = replace(normals, covariance=normals.covariance.scaled(share))
-    anomalies = replace(anomalies, covariance=anomalies.covariance.scaled(1 - share))
+    given = normals.covariance
+    normals = replace(normals, covariance=given.scaled(share))
+    anomalies = replace(anomalies, covariance=given.scaled(1 - share))
     return replace(
         process,
         normals=replace(process.normals, parts=[normals]),

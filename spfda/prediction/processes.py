@@ -87,6 +87,7 @@ class Process(ABC):
 
     is_normal: ClassVar[bool] = True  # whether each value is normal on the model's scale
     most_cells: ClassVar[int] = 2500  # of a region, from which the error of its mean is worked out
+    needs_site_effects: ClassVar[bool] = True  # whether its errors may last less than the real ones do
     log: bool = False  # whether the model's scale is the logarithm
 
     @property

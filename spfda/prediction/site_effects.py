@@ -33,9 +33,11 @@ def held_out_lasting_share(predictive: Predictive, held_out: HeldOut) -> float:
     scores[np.isnan(sample.values) | ~(sample.textbook.variance > 0)] = np.nan
     return min(lasting_share(scores) * (1 + STUDENT / len(scores)), MOST_LASTING)
 
-# %% ../../nbs/source/08_prediction/422_site_effects.ipynb #95c60659
+# %% ../../nbs/source/08_prediction/422_site_effects.ipynb #67d7f187
 def site_effect_weight(process: Process, predictive: Predictive) -> float:
     """w, which is zero if the errors of the `process` last long enough."""
+    if not process.needs_site_effects:
+        return 0.0
     if predictive.lasting <= 0 or predictive.lasting <= process.lasting_share:
         return 0.0
     return (predictive.lasting - process.lasting_share) / (1 - process.lasting_share)
