@@ -1591,8 +1591,6 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                                   'spfda/distributions/marginals.py'),
                                                'spfda.distributions.marginals.Marginals.at': ( 'source/07_distributions/marginals.html#marginals.at',
                                                                                                'spfda/distributions/marginals.py'),
-                                               'spfda.distributions.marginals.Marginals.bounds': ( 'source/07_distributions/marginals.html#marginals.bounds',
-                                                                                                   'spfda/distributions/marginals.py'),
                                                'spfda.distributions.marginals.Shape': ( 'source/07_distributions/marginals.html#shape',
                                                                                         'spfda/distributions/marginals.py'),
                                                'spfda.distributions.marginals.Shape.__call__': ( 'source/07_distributions/marginals.html#shape.__call__',

@@ -99,12 +99,12 @@ def _ratio(excess: np.ndarray, b: np.ndarray) -> np.ndarray:
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where((b == 0) & (excess == 0), -np.inf, excess / b)
 
-# %% ../../nbs/source/07_distributions/407_censored.ipynb #60272dbd
+# %% ../../nbs/source/07_distributions/407_censored.ipynb #32b482a0
 def _latent_moments(a: np.ndarray, b: np.ndarray, limits: tuple[float, float], orders: list[int]) -> list[np.ndarray]:
     """The means of these powers of L, if L counts as zero below the first limit and stops at the second."""
     c, d = limits
     integrals = _integrals(a - c, b, max(orders))
-    moments = [sum(perm(k, j) * c ** (k - j) * integrals[j] for j in range(k + 1)) for k in orders]
+    moments = [np.asarray(sum(perm(k, j) * c ** (k - j) * integrals[j] for j in range(k + 1))) for k in orders]
     if np.isfinite(d):
         integrals = _integrals(a - d, b, max(orders))
         for number, k in enumerate(orders):

@@ -182,13 +182,9 @@ def within_bounds(chance: np.ndarray, threshold: np.ndarray | float, bounds: Bou
     low, high = bounds
     return np.maximum(chance, threshold < low) * (threshold < high)
 
-# %% ../../nbs/source/07_distributions/400_marginals.ipynb #5d4e3e05
+# %% ../../nbs/source/07_distributions/400_marginals.ipynb #dcbbca1a
 class Marginals(Protocol):
     """What can be asked of a predictive distribution, beside its `prediction`, `sd`, `lower` and `upper`."""
-
-    @property
-    def bounds(self) -> Bounds:
-        """The lowest and the highest value."""
 
     def at(self, z: Any) -> np.ndarray:
         """The quantile at Φ(z)."""

@@ -5,14 +5,15 @@
 # %% auto #0
 __all__ = ['ROUGH_NODES', 'pit', 'crps']
 
-# %% ../../nbs/source/07_distributions/409_scores.ipynb #afa0c41a
+# %% ../../nbs/source/07_distributions/409_scores.ipynb #228168a8
 import numpy as np
 from scipy.special import ndtr
 
-from .marginals import Marginals, normal_nodes
+from .censored import Censored
+from .marginals import Distribution, Marginals, normal_nodes
 
-# %% ../../nbs/source/07_distributions/409_scores.ipynb #169aa046
-def pit(distribution: Marginals, values: np.ndarray) -> np.ndarray:
+# %% ../../nbs/source/07_distributions/409_scores.ipynb #031e92b5
+def pit(distribution: Distribution | Censored, values: np.ndarray) -> np.ndarray:
     """Where each of the `values` fell within its distribution, from 0 to 1."""
     low, high = distribution.bounds
     below = 1 - distribution.above(values.clip(low, np.nextafter(high, low)))

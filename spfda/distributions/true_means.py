@@ -50,18 +50,18 @@ def _tempered_moments(scale: np.ndarray, shape: Shape, last: float) -> tuple[np.
     # Both start as multiples of the scale, and so are tabulated per unit of it.
     return scale * np.interp(scale, _SCALES, log_mean / _SCALES), scale * np.interp(scale, _SCALES, variation / _SCALES)
 
-# %% ../../nbs/source/07_distributions/402_true_means.ipynb #a2738f61
+# %% ../../nbs/source/07_distributions/402_true_means.ipynb #eb113bcb
 @dataclass(frozen=True, eq=False)
 class TemperedLog(Distribution):
     """Values whose logarithms have calibrated errors, with the mean of the textbook's log-normal distribution."""
 
     @property
-    def prediction(self) -> np.ndarray:  # type: ignore[override]
+    def prediction(self) -> np.ndarray:
         """The mean."""
         return self._moments[0]
 
     @property
-    def sd(self) -> np.ndarray:  # type: ignore[override]
+    def sd(self) -> np.ndarray:
         """The standard deviation."""
         return self._moments[1]
 

@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['describe', 'as_dataset', 'judged', 'with_pit_and_crps']
 
-# %% ../../nbs/source/08_prediction/420_results.ipynb #c9dc3630
+# %% ../../nbs/source/08_prediction/420_results.ipynb #c9f9b084
 from typing import Any
 
 import xarray as xr
 
 from ..curves.table import CurveTable
-from ..distributions.marginals import NO_BOUNDS, WITH_BAND, Bounds, Distribution, Marginals, Shape
+from ..distributions.censored import Censored
+from ..distributions.marginals import NO_BOUNDS, WITH_BAND, Bounds, Distribution, Shape
 from ..distributions.scores import crps, pit
 
 # %% ../../nbs/source/08_prediction/420_results.ipynb #cefcea1d
@@ -57,8 +58,8 @@ def as_dataset(arrays: dict[str, xr.DataArray]) -> xr.Dataset:
         coords[name].encoding = {"_FillValue": None}
     return xr.Dataset({name: array.variable for name, array in arrays.items()}, coords, {"Conventions": "CF-1.10"})
 
-# %% ../../nbs/source/08_prediction/420_results.ipynb #ededdaf8
-def judged(distribution: Marginals, obs: xr.DataArray) -> xr.Dataset:
+# %% ../../nbs/source/08_prediction/420_results.ipynb #b45a493a
+def judged(distribution: Distribution | Censored, obs: xr.DataArray) -> xr.Dataset:
     """The predictions of the observations `obs`, with the `pit` and the `crps` of each."""
     found = {name: of(distribution) for name, of in WITH_BAND.items()}
     values = obs.values.reshape(found["prediction"].shape)
