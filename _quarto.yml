@@ -68,6 +68,7 @@ website:
           - case_studies/radiosondes.ipynb
           - case_studies/bernstein_simulations.ipynb
           - case_studies/mexico_pm10.ipynb
+          - case_studies/mexico_districts.ipynb
       - section: Reference
         contents:
           - reference/index.qmd
