@@ -22,7 +22,7 @@ DRAWS = 2000
 def districts(cells):
     """A simulated tessellation of the grid, whose polygons crowd around a city."""
     rng = np.random.default_rng(0)
-    box = shapely.box(cells.lon.min(), cells.lat.min(), cells.lon.max(), cells.lat.max())
+    box = shapely.box(cells.lon.values[0], cells.lat.values[0], cells.lon.values[-1], cells.lat.values[-1])
     country = rng.uniform(box.bounds[:2], box.bounds[2:], (2 * COUNT // 3, 2))
     city = rng.normal([-105, 39.7], 0.3, (COUNT // 3, 2))
     tiles = shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(np.vstack([country, city])), extend_to=box))
