@@ -77,7 +77,7 @@ def _with_integral(
     integrated *= after / np.where(before > 0, before, 1)
     return {name: found[name][..., : len(wanted)] for name in summary} | {"integrated_variance": integrated}
 
-# %% ../../nbs/source/11_kriging/485_process.ipynb #054b6f8d
+# %% ../../nbs/source/11_kriging/485_process.ipynb #e84852d0
 def _along_curve(process: "KrigedProcess", variances: Sequence[float], t: np.ndarray, noise: float) -> CurveErrors:
     pairs = zip(variances, process.parts, strict=True)
     shapes = np.vstack([np.sqrt(variance) * part.shapes for variance, part in pairs])
@@ -106,13 +106,14 @@ def _fractions(solver: Solver, points: np.ndarray, design: np.ndarray, weights: 
     return stacked[np.argsort(np.concatenate(groups))]
 
 
-def _block_kriging(process: "KrigedProcess", request: Request, weights: sparse.csr_array) -> ErrorsOfMeans:
+def _block_kriging(
+    process: "KrigedProcess", request: Request, weights: sparse.csr_array, sd: np.ndarray | None
+) -> ErrorsOfMeans:
     table = process.table
     t = request.points.ravel()
     design = process.drift.matrix(request.places)
-    sd = np.empty((len(design), len(t)))
-    for rows in process.solvers[0].batches(request.positions, min(MOST_TARGETS, MOST_VALUES // len(table.weights))):
-        sd[rows] = np.sqrt(process.curves(request.positions[rows], design[rows]).variance(t, request.noise))
+    if sd is None:
+        sd = np.sqrt(process.curves(request.positions, design).variance(t, request.noise))
     weights = weights @ sparse.diags_array(per_unit_error(np.ones(len(sd)), sd))
 
     noise = request.noise * table.noise * weights.power(2).sum(axis=1)
@@ -138,7 +139,7 @@ def _solvers_among(process: "KrigedProcess", among: np.ndarray, tested: int) -> 
         network, _ = part.compact.only(among).estimable()
         yield neighbourhood.solver(part.covariance, network, tiles)
 
-# %% ../../nbs/source/11_kriging/485_process.ipynb #659c8eea
+# %% ../../nbs/source/11_kriging/485_process.ipynb #18f4fee3
 MOST_TARGETS = 2**14  # in one batch
 MOST_VALUES = 2**23  # in one table of a batch: 64 MB
 
@@ -214,6 +215,8 @@ class KrigedProcess(TableProcess):
         added = self.added_term(request)
         found: dict[str, np.ndarray] = {name: np.empty(request.shape) for name in summary}
         found["integrated_variance"] = np.empty(len(design))
+        if request.for_means:
+            found["model_sd"] = np.empty(request.shape)
 
         columns = max(request.at.size, self.table.argument.size, len(self.table.weights))
         batches = self.solvers[0].batches(request.positions, min(MOST_TARGETS, MOST_VALUES // columns))
@@ -223,6 +226,9 @@ class KrigedProcess(TableProcess):
             curves = self.curves(positions, design[rows], own, request.trend)
             for name, values in _with_integral(curves, positions, request, summary, predictive, self.log).items():
                 found[name][rows] = values
+            if request.for_means:
+                variance = replace(curves, added=None).variance(request.points.ravel(), request.noise)
+                found["model_sd"][rows, 0] = np.sqrt(variance)
 
         lost = np.flatnonzero(np.isnan(found["integrated_variance"]))
         if lost.size:
@@ -235,8 +241,10 @@ class KrigedProcess(TableProcess):
         errors = self.errors_of_means(request, sparse.csr_array(weights[None]))
         return ErrorOfMean(errors.reductions[0], errors.along_curve(0))
 
-    def errors_of_means(self, request: Request, weights: sparse.csr_array) -> ErrorsOfMeans:
-        return _block_kriging(self, request, weights)
+    def errors_of_means(
+        self, request: Request, weights: sparse.csr_array, model_sd: np.ndarray | None = None
+    ) -> ErrorsOfMeans:
+        return _block_kriging(self, request, weights, model_sd)
 
     def curve_errors(self, request: Request) -> CurveErrors:
         spacing = median_spacing(self.points)  # so that one critical value serves a whole map

@@ -69,7 +69,7 @@ def for_each_pattern(reduction: np.ndarray, positions: np.ndarray, sizes: np.nda
     factor = _reduction(correlation, sizes) / _reduction(correlation, usual)
     return np.minimum(reduction * factor.reshape(reduction.shape), 1)
 
-# %% ../../nbs/source/08_prediction/424_averages.ipynb #c530a141
+# %% ../../nbs/source/08_prediction/424_averages.ipynb #35c66876
 def _for_errors(weights: sparse.csr_array, sizes: np.ndarray, first: np.ndarray) -> sparse.csr_array:
     """`weights` for the standardised errors of places with errors of these `sizes`, each at its `first` listing."""
     entries = weights.data * sizes[weights.indices], first[weights.indices], weights.indptr.copy()
@@ -92,15 +92,16 @@ def regional_mean(
     process: Process, predictive: Predictive, regions: Regions, request: Request
 ) -> tuple[xr.Dataset, ErrorsOfMeans]:
     """The `prediction` and `sd` of the means over `regions`, whose cells the `request` asks for; and their errors."""
-    field = summarised(process, predictive, request, MOMENTS)[["prediction", "sd"]]
-    mean = mean_over(field, request.places, regions.weights)
+    field = summarised(process, predictive, replace(request, for_means=True), MOMENTS)
+    mean = mean_over(field[["prediction", "sd"]], request.places, regions.weights)
 
     ((cells, rows, weights),) = regions.sample(process.most_cells).tables()
     sample = replace(process.request(cells, *request.axes), noise=request.noise, progress=request.progress)
     inside = request.places.layout.values
     sd = np.nan_to_num(field.sd.values[inside][rows]).reshape(len(rows), -1)
     first = first_listing(sample.positions, lambda: field.prediction.values[inside][rows])
-    errors = process.errors_of_means(sample, _for_errors(weights, sd.mean(axis=1), first))
+    model_sd = field.model_sd.values[inside][rows].reshape(sd.shape) if "model_sd" in field else None
+    errors = process.errors_of_means(sample, _for_errors(weights, sd.mean(axis=1), first), model_sd)
     if predictive.mass is not None:
         errors = replace(errors, reductions=_for_patterns(errors, weights, sample.positions, sd))
 

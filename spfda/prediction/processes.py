@@ -77,7 +77,7 @@ def median_spacing(sites: np.ndarray) -> float:
         return 1e50
     return float(np.median(KDTree(distinct).query(distinct, k=2)[0][:, 1]))
 
-# %% ../../nbs/source/08_prediction/422_processes.ipynb #df2d2fa6
+# %% ../../nbs/source/08_prediction/422_processes.ipynb #e171a3bc
 Trials: TypeAlias = tuple[np.ndarray, Moments]  # the row numbers of some sites, and their predictions from others
 SAMPLE_SIZE = 1000  # draws, which give a standard deviation to about 2%
 
@@ -164,7 +164,9 @@ class Process(ABC):
         along_curve = CurveErrors(summed.reshape(-1, summed.shape[-1]))
         return ErrorOfMean.of(np.sum(summed**2, axis=0), np.tensordot(weights, sd, 1), along_curve)
 
-    def errors_of_means(self, request: Request, weights: sparse.csr_array) -> ErrorsOfMeans:
+    def errors_of_means(
+        self, request: Request, weights: sparse.csr_array, model_sd: np.ndarray | None = None
+    ) -> ErrorsOfMeans:
         """The same for each row of the `weights`, at places that form a table. By default, one after the other."""
 
         def error(row: int) -> ErrorOfMean:

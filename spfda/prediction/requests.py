@@ -29,7 +29,7 @@ def as_cube(variable: xr.DataArray, places: Places, last: str) -> np.ndarray:
         return values.reshape(1, *values.shape[-2:])
     return np.broadcast_to(values, places.layout.shape + values.shape[-2:])[places.layout.values]
 
-# %% ../../nbs/source/08_prediction/421_requests.ipynb #f7807a8d
+# %% ../../nbs/source/08_prediction/421_requests.ipynb #44374699
 @dataclass(frozen=True, eq=False)
 class Request:
     """The `places`, which have these `positions` in the model's space, and the points `at` of the argument."""
@@ -40,6 +40,7 @@ class Request:
     noise: bool = False  # whether a new measurement is meant
     trend: bool = False  # whether only the smooth part of the model is meant
     progress: bool = False  # whether long work shows a progress bar
+    for_means: bool = False  # whether summaries may add the `model_sd`, to save `errors_of_means` the work
     targets: xr.Dataset | None = None  # as the user gave them, with any further variables
     time: xr.DataArray | None = None
     steps: np.ndarray = field(default_factory=lambda: np.zeros(1, int))  # the model's number for each time
