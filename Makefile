@@ -7,7 +7,7 @@ PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 -
 # The pages that take tens of seconds, as a regular expression. make test leaves them to make test-sweeps.
 SLOW_PAGES := large_jobs|[0-9]+_drift_kriging|[0-9]+_bernstein
 BENCHMARKS ?= studies kriging_accuracy bands bands_simulated rain years screening filling kriging_speed \
-  large_networks multivariate_accuracy cokriging_speed \
+  many_regions large_networks multivariate_accuracy cokriging_speed \
   fhdgm_coverage fhdgm_covariates fhdgm_rivals fhdgm_speed bernstein_calibration bernstein_pm10 \
   bernstein_speed clustering weighted_estimates correlation_test reading live_maps scaling us_map
 
