@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist
 from scipy.stats import multivariate_normal
 
 import spfda as sf
+from spfda.core.estimator import state_of
 
 TRUTH = {"sill": 1.0, "range": 0.15, "nugget": 0.3}
 ERRORS = ["sill_se", "range_se", "nugget_se"]
@@ -74,12 +75,20 @@ def test_the_likelihood_prefers_the_true_model_and_ignores_a_dry_day():
     assert max(others) < true < 0
 
 
-def test_records_have_nearly_the_likelihood_of_the_same_values_in_a_row():
+def test_in_records_the_covariances_of_the_normal_and_the_anomaly_add():
     flat = simulated(sites=40, points=24, gaps=0.1)
     coords = {"time": np.arange(6), "month": np.arange(4), **flat.site.coords}
     records = xr.DataArray(flat.values.reshape(40, 6, 4), coords, ("site", "time", "month"))
     model = sf.Kriging(**PLAIN).fit(records)
-    assert_allclose(model.loglik_, sf.Kriging(**PLAIN).fit(flat).loglik_, rtol=0.02)
+    normals, anomalies = state_of(model).parts
+    h = distances(flat)
+    expected = 0
+    for column, values in enumerate(flat.values.T):
+        sigma = np.sum(normals.shapes[:, column % 4] ** 2) * normals.covariance(h)
+        sigma += np.sum(anomalies.shapes[:, column] ** 2) * anomalies.covariance(h)
+        seen = ~np.isnan(values)
+        expected += dense_loglik(values[seen], sigma[np.ix_(seen, seen)], np.ones((seen.sum(), 1)))
+    assert_allclose(model.loglik_, expected)
     assert (model.summary().loc["anomalies", ERRORS] > 0).all()
 
 
