@@ -61,6 +61,7 @@ def test_the_first_remedy_works(tmp_path, trouble, interface):
         obs, again = outcome(lambda: sf.read(path, arg=arg, values=name, **options)[name])
     else:
         found = re.findall(r"--[\w-]+(?:='[^']*'|=\S+?(?=[.,]?(?:\s|$)))?", in_command_terms(complaint))
+        found = [flag for flag in found if flag != "--time"]  # like time=, it leaves the column to the user
         flags = shlex.split(" ".join(found[: 2 if " and lat=" in complaint else 1]))
         obs, again = outcome(
             lambda: _observations(parser().parse_args([str(path), "--arg", arg, "--value", name, *flags]))
