@@ -34,13 +34,13 @@ def people_on(cells):
     return xr.DataArray(counts, {"lat": cells.lat, "lon": cells.lon})
 
 
-def cpu_ratio(task, baseline):
-    times = np.empty((3, 2))
-    for row, column in np.ndindex(times.shape):
+def cpu_time(task):
+    times = []
+    for _ in range(2):
         start = time.process_time()
-        (task, baseline)[column]()
-        times[row, column] = time.process_time() - start
-    return times[:, 0].min() / times[:, 1].min()
+        task()
+        times.append(time.process_time() - start)
+    return min(times)
 
 
 def sd_over_that_of_draws(model, cells):
@@ -68,7 +68,8 @@ def main():
             cells = sf.grid(obs, size=size, covariates=terrain)
             average = partial(model.average, districts(cells), by="name", targets=cells)
             kinds = [None, people_on(cells), people_on(sf.grid(obs, size=1000))]
-            ratios = [cpu_ratio(partial(average, weights=each), partial(model.predict, cells)) for each in kinds]
+            baseline = cpu_time(partial(model.predict, cells))
+            ratios = [cpu_time(partial(average, weights=each)) / baseline for each in kinds]
             worst = max(worst, *ratios[:2])  # a raster adds the cost of its own pixels
             count = cells.sizes["lat"] * cells.sizes["lon"]
             print(f"| {name} | {count:,} | {' | '.join(f'{ratio:.1f}' for ratio in ratios)} |")

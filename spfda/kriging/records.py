@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Terms', 'Krige', 'RecordProcess', 'fit_records', 'with_shared_sill']
 
-# %% ../../nbs/source/11_kriging/486_records.ipynb #07664bdc
+# %% ../../nbs/source/11_kriging/486_records.ipynb #2eb4bba5
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,6 +14,7 @@ from typing import Any, ClassVar, TypeAlias, cast
 
 import numpy as np
 import xarray as xr
+from scipy import sparse
 
 from ..core.errors import held_warnings, warn
 from ..core.geometry import Space, interleaved
@@ -38,7 +39,7 @@ from .persistence import Persistence
 from .process import MOST_TARGETS, MOST_VALUES, KrigedProcess
 from .sparse_points import drop_sparse_points
 from ..prediction.pools import Pools
-from ..prediction.processes import ErrorOfMean, Process, Trials, per_unit_error
+from ..prediction.processes import ErrorOfMean, ErrorsOfMeans, Process, Trials, per_unit_error, reduction_of
 from ..prediction.requests import Request
 from ..solvers.all_sites import Solver
 
@@ -92,7 +93,7 @@ def _in_batches(process: "RecordProcess", request: Request) -> Iterator[tuple[np
     for rows in with_progress(batches, "Kriging", request.progress):
         yield rows, _moments(request, terms, design, rows, process.log)
 
-# %% ../../nbs/source/11_kriging/486_records.ipynb #ba22c5fd
+# %% ../../nbs/source/11_kriging/486_records.ipynb #98a05adc
 def _integrated_variance(
     process: "RecordProcess", request: Request, sd: np.ndarray, predictive: Predictive
 ) -> np.ndarray:
@@ -116,8 +117,12 @@ def _summaries(
 ) -> dict[str, np.ndarray]:
     require_room_for_field(request.places, prod(request.shape[1:]), arrays=len(summary) + 2)
     found: dict[str, np.ndarray] = {name: np.empty(request.shape) for name in summary}
+    if request.for_means:
+        found["model_sd"] = np.empty(request.shape)
     lost = np.zeros(len(request.positions), bool)
     for rows, moments in _in_batches(process, request):
+        if request.for_means:
+            found["model_sd"][rows] = np.sqrt(moments.variance)
         lost[rows] = np.isnan(moments.mean).any(axis=(1, 2))
         for name, values in predictive.summarise(moments, summary).items():
             found[name][rows] = values
@@ -128,18 +133,38 @@ def _summaries(
         found["integrated_variance"] = _integrated_variance(process, request, found["sd"], predictive)
     return found
 
-# %% ../../nbs/source/11_kriging/486_records.ipynb #85c29848
+# %% ../../nbs/source/11_kriging/486_records.ipynb #e1278fbb
 def _sized(errors: CurveErrors, variance: np.ndarray) -> np.ndarray:
     """The shapes of some `errors` at their first few points, scaled to have this `variance` at each."""
     shared, _ = errors.standardised()
     return shared[:, : len(variance)] * np.sqrt(variance)
 
 
-def _sum_over(process: KrigedProcess, request: Request, weights: np.ndarray) -> tuple[np.ndarray, CurveErrors]:
-    """The variance of the sum of the errors with these `weights`, and how it runs along the curve."""
+def _sums_over(
+    process: KrigedProcess, request: Request, weights: sparse.csr_array
+) -> tuple[np.ndarray, Callable[[int], CurveErrors]]:
+    """The variance of the sum of the errors with each row of `weights`, and how each sum runs along the curve."""
     sd = np.sqrt(process.moments(request).variance[:, 0])
-    error = process.error_of_mean(request, weights * np.nan_to_num(sd).mean(axis=1))
-    return (error.reduction * (weights @ sd)) ** 2, error.along_curve
+    errors = process.errors_of_means(request, weights @ sparse.diags_array(np.nan_to_num(sd).mean(axis=1)), sd)
+    return (errors.reductions[:, 0] * (weights @ sd)) ** 2, errors.along_curve
+
+
+def _block_kriging(
+    process: "RecordProcess", request: Request, weights: sparse.csr_array, sd: np.ndarray
+) -> ErrorsOfMeans:
+    weights = weights @ sparse.diags_array(per_unit_error(np.ones(len(sd)), sd))
+    of_normals, of_anomalies = process.terms(request)
+    normal, along_normal = _sums_over(*of_normals, weights)
+    anomaly, along_anomaly = _sums_over(*of_anomalies, weights)
+
+    def along_curve(row: int) -> CurveErrors:
+        at_a_usual_time = anomaly[row].reshape(-1, normal.shape[1]).mean(axis=0)
+        shapes = [_sized(along_normal(row), normal[row]), _sized(along_anomaly(row), at_a_usual_time)]
+        return CurveErrors(np.vstack(shapes))
+
+    variance = _added(normal, anomaly)
+    sum_of_sd = (weights @ sd.reshape(len(sd), -1)).reshape(variance.shape)
+    return ErrorsOfMeans(reduction_of(variance, sum_of_sd), along_curve)
 
 # %% ../../nbs/source/11_kriging/486_records.ipynb #eba9ed7e
 def _curve_scores(process: "RecordProcess", request: Request, pools: Pools) -> np.ndarray:
@@ -157,7 +182,7 @@ def _curve_scores(process: "RecordProcess", request: Request, pools: Pools) -> n
     scores /= np.where(sd > 0, sd, np.inf)[:, None]
     return scores.swapaxes(0, 1)
 
-# %% ../../nbs/source/11_kriging/486_records.ipynb #70bb16c1
+# %% ../../nbs/source/11_kriging/486_records.ipynb #1c3a7b75
 @dataclass(frozen=True, eq=False)
 class RecordProcess(Process):
     """The `observed` records, or with `log` their logarithms, as `normals` plus `anomalies`."""
@@ -262,15 +287,14 @@ class RecordProcess(Process):
         return _summaries(self, request, summary, predictive)
 
     def error_of_mean(self, request: Request, weights: np.ndarray) -> ErrorOfMean:
-        sd = np.sqrt(self.moments(request).variance)
-        weights = per_unit_error(weights, sd)
-        of_normals, of_anomalies = self.terms(request)
-        normal, along_normal = _sum_over(*of_normals, weights)
-        anomaly, along_anomaly = _sum_over(*of_anomalies, weights)
-        at_a_usual_time = anomaly.reshape(-1, normal.size).mean(axis=0)
-        shapes = np.vstack([_sized(along_normal, normal.ravel()), _sized(along_anomaly, at_a_usual_time)])
-        variance = _added(normal.ravel(), anomaly.ravel())
-        return ErrorOfMean.of(variance, np.tensordot(weights, sd, 1), CurveErrors(shapes))
+        errors = self.errors_of_means(request, sparse.csr_array(weights[None]))
+        return ErrorOfMean(errors.reductions[0], errors.along_curve(0))
+
+    def errors_of_means(
+        self, request: Request, weights: sparse.csr_array, model_sd: np.ndarray | None = None
+    ) -> ErrorsOfMeans:
+        sd = np.sqrt(self.moments(request).variance) if model_sd is None else model_sd
+        return _block_kriging(self, request, weights, sd)
 
     def curve_errors(self, request: Request) -> CurveErrors:
         middle = self.calendar.steps(None).max(keepdims=True) // 2  # so that all times get the same answer
