@@ -6,7 +6,7 @@ NBDEV_TEST := MPLBACKEND=agg OMP_NUM_THREADS=1 TQDM_DISABLE=1 $(BIN)/python site
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 # The pages that take tens of seconds, as a regular expression. make test leaves them to make test-sweeps.
 SLOW_PAGES := large_jobs|[0-9]+_drift_kriging|[0-9]+_bernstein
-BENCHMARKS ?= studies kriging_accuracy bands bands_simulated rain years screening filling kriging_speed \
+BENCHMARKS ?= studies kriging_accuracy bands bands_simulated rain years curve_statistics screening filling kriging_speed \
   many_regions large_networks multivariate_accuracy cokriging_speed \
   fhdgm_coverage fhdgm_covariates fhdgm_rivals fhdgm_speed bernstein_calibration bernstein_pm10 \
   bernstein_speed clustering weighted_estimates correlation_test reading live_maps scaling us_map

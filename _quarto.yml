@@ -38,6 +38,7 @@ website:
           - guides/your_data.ipynb
           - guides/bands.ipynb
           - guides/rain.ipynb
+          - guides/statistics.ipynb
           - guides/conventions.ipynb
           - guides/large_jobs.ipynb
           - guides/coming_from.ipynb
@@ -48,6 +49,7 @@ website:
           - benchmarks/kriging.ipynb
           - benchmarks/bands.ipynb
           - benchmarks/rain.ipynb
+          - benchmarks/statistics.ipynb
           - benchmarks/years.ipynb
           - benchmarks/screening_and_filling.ipynb
           - benchmarks/several_variables.ipynb

@@ -61,7 +61,7 @@ class _Job:
             field = self.predict(self.targets.isel(where).compute(scheduler="synchronous"), **time)
         return {name: field[name].transpose(*each.dims).values for name, each in self.sample.items()}
 
-# %% ../../nbs/source/03_distributed/051_lazy.ipynb #441bfade
+# %% ../../nbs/source/03_distributed/051_lazy.ipynb #858ae252
 def _as_dask_arrays(job: _Job) -> dict[Hashable, Any]:
     from dask.array import Array
 
@@ -79,22 +79,22 @@ def _as_dask_arrays(job: _Job) -> dict[Hashable, Any]:
 
 
 def lazily(
-    model: Any, targets: Located, chunks: Chunks, time: xr.DataArray | None = None, /, **options: Any
+    model: Any, targets: Located, chunks: Chunks, times: xr.DataArray | None = None, **options: Any
 ) -> xr.Dataset:
-    """`model.predict(targets, **options)` in `chunks`. With `time`, each block is asked for its own times."""
+    """`model.predict(targets, **options)` in `chunks`. With `times`, each block is asked for its own times."""
     if not find_spec("dask"):
         raise ValueError('chunks= needs Dask. Install it with pip install ".[dask]".')
     model, targets = copy(model), as_points(targets).copy(deep=True)
     model.progress, places, predict = False, Places.of(targets), partial(model.predict, **options)
     first = np.unravel_index(places.layout.values.argmax(), places.layout.shape)
     one = targets.isel({dim: [index] for dim, index in zip(places.layout.dims, first, strict=True)}).compute()
-    sample = predict(one) if time is None else predict(one, time=time.values[:1])
+    sample = predict(one) if times is None else predict(one, time=times.values[:1])
     if "obs" in sample.dims:
         raise ValueError("chunks= needs the same points of the argument at every target. Give them with at=.")
-    cut = dict(places.layout.sizes) | ({} if time is None else {"time": time.size})
+    cut = dict(places.layout.sizes) | ({} if times is None else {"time": times.size})
     sizes = _block_sizes(chunks, places, dict(sample.sizes) | cut)
-    job = _Job(predict, targets, places, time, {dim: slices(size, sizes[dim]) for dim, size in cut.items()}, sample)
-    whole = dict(places.layout.coords.variables) | ({} if time is None else {"time": time.variable})
+    job = _Job(predict, targets, places, times, {dim: slices(size, sizes[dim]) for dim, size in cut.items()}, sample)
+    whole = dict(places.layout.coords.variables) | ({} if times is None else {"time": times.variable})
     coords = {name: whole.get(name, each).copy(deep=False) for name, each in sample.coords.variables.items()}
     for name, each in coords.items():
         each.attrs, each.encoding = sample[name].attrs, sample[name].encoding

@@ -78,7 +78,7 @@ def _checked_levels(levels: Any) -> np.ndarray:
         raise ValueError(f"The levels of quantiles lie between 0 and 1, as in [0.05, 0.5, 0.95], not {levels!r}.")
     return wanted
 
-# %% ../../nbs/source/08_prediction/426_predictor.ipynb #73269a21
+# %% ../../nbs/source/08_prediction/426_predictor.ipynb #0e19d492
 Conditioned = TypeVar("Conditioned", bound=Process)
 
 
@@ -157,7 +157,7 @@ class Predictor(Estimator[Conditioned], ABC):
                 )
             # A statistic needs all the times at once, and the same seed in every block.
             options = {"statistic": statistic, "draws": wanted.draws, "seed": wanted.seed}
-            return lazily(model, targets, chunks, None, at=at, time=time, noise=noise, **options)
+            return lazily(model, targets, chunks, at=at, time=time, noise=noise, **options)
         process, request = self._asked(targets, at, time, noise)
         if wanted is not None:
             return self._summarised(process, request, WITH_BAND, wanted)
