@@ -64,6 +64,7 @@ website:
         contents:
           - case_studies/us_map.ipynb
           - case_studies/us_temperature.ipynb
+          - case_studies/colorado_trend.ipynb
           - case_studies/correlation.ipynb
           - case_studies/mexico_air.ipynb
           - case_studies/ozone.ipynb

@@ -155,7 +155,7 @@ def _held_out(study: Study, groups: list[np.ndarray], client: Any, progress: boo
     studies = batch_on(client, [study]).repeated(len(groups))
     return joined(studies.map(Study.held_out, batch_on(client, groups)).gather("Cross-validating", progress))
 
-# %% ../../nbs/source/08_prediction/428_cross_validation.ipynb #ff9098ba
+# %% ../../nbs/source/08_prediction/428_cross_validation.ipynb #e67f983e
 def cross_validate(
     model: FitPredict,
     curves: CurveData | Mapping[Any, CurveData],
@@ -224,10 +224,8 @@ def cross_validate(
         raise ValueError("Cross-validation needs at least two sites with data.")
     groups = _folds(folds, obs, blocks, seed)
     study = replace(study, statistic=optional_statistic(statistic, draws, seed))
-    if study.statistic is not None:
-        if "obs" in obs.dims:
-            raise ValueError("A statistic needs the same points of the argument at every site, but these are ragged.")
-        obs = study.statistic(obs)
+    if study.statistic is not None and "obs" in obs.dims:
+        raise ValueError("A statistic needs the same points of the argument at every site, but these are ragged.")
     field = study.leave_one_out() if isinstance(folds, str) and folds == "loo" and not refit else None
     if field is None:
         field = _held_out(study, groups, client, progress)
@@ -235,5 +233,7 @@ def cross_validate(
     numbers = np.repeat(np.arange(len(groups)), [len(fold) for fold in groups])
     field = field.assign_coords(fold=("site", numbers)).isel(site=np.argsort(rows))
     hidden = obs.isel(site=np.sort(rows))
+    if study.statistic is not None:
+        hidden = study.statistic(hidden)
     scores = _score(field, hidden)
     return scores.assign(_breakdown(scores.residual, hidden, bins, by_argument=study.statistic is None))
