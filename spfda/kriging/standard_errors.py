@@ -53,14 +53,14 @@ def _derivative(model: Model, name: str, network: Network) -> np.ndarray:
     lower = replace(model, **{name: value - step})
     return (Kernel.of(model).among(stations) - Kernel.of(lower).among(stations)) / step
 
-# %% ../../nbs/source/11_kriging/481_standard_errors.ipynb #fc1bc938
+# %% ../../nbs/source/11_kriging/481_standard_errors.ipynb #37e7b135
 def _forms(model: Model, names: list[str], block: Network) -> tuple[np.ndarray, np.ndarray]:
     """A for each of the parameters `names`, and the `block`'s share of H."""
     design = orth(block.design, rcond=1e-7) if block.design.size else block.design
     precision = Contrasts(Kernel.of(model).among(block.stations), design).precision
     derivatives = np.array([_derivative(model, name, block) for name in names])
     forms = precision @ derivatives @ precision
-    return forms, np.tensordot(forms, derivatives, [(1, 2), (1, 2)]) / 2
+    return forms, np.tensordot(forms, derivatives, ((1, 2), (1, 2))) / 2
 
 
 def _sandwich(model: Model, names: list[str], network: Network, blocks: list[np.ndarray]) -> tuple[np.ndarray, ...]:
@@ -70,7 +70,7 @@ def _sandwich(model: Model, names: list[str], network: Network, blocks: list[np.
     for b, other in combinations_with_replacement(range(len(blocks)), 2):
         apart = Separation(network.space, network.points[blocks[b]], network.points[blocks[other]])
         between = Kernel.of(model).spatial(apart) + model.nugget * (blocks[b][:, None] == blocks[other])
-        term = np.tensordot(forms[b] @ between, between @ forms[other], [(1, 2), (1, 2)]) / 2
+        term = np.tensordot(forms[b] @ between, between @ forms[other], ((1, 2), (1, 2))) / 2
         variance += term if b == other else term + term.T
     return np.sum(shares, axis=0), variance
 
@@ -89,7 +89,7 @@ def _by_pattern(model: Model, likelihood: Likelihood, number: int) -> tuple[np.n
         projections.append(identity - lost @ lost.T)
     return np.array(products), np.array(projections)
 
-# %% ../../nbs/source/11_kriging/481_standard_errors.ipynb #8a74539a
+# %% ../../nbs/source/11_kriging/481_standard_errors.ipynb #594e0769
 _FEWEST_SHARED = 1.5  # contrasts: a single one says nothing about a correlation
 
 
@@ -102,10 +102,10 @@ def _effective_columns(model: Model, network: Network, groups: int) -> float:
     half_variance = 0.0
     for number in range(len(likelihood.blocks)):
         products, projections = _by_pattern(model, likelihood, number)
-        shared = np.tensordot(projections, projections, [(1, 2), (1, 2)])
+        shared = np.tensordot(projections, projections, ((1, 2), (1, 2)))
         squares = np.einsum("pii->p", products)
         freedom = np.outer(shared.diagonal(), shared.diagonal())
-        excess = np.tensordot(products, products, [(1, 2), (1, 2)]) - shared * np.outer(squares, squares) / freedom
+        excess = np.tensordot(products, products, ((1, 2), (1, 2))) - shared * np.outer(squares, squares) / freedom
         usable = shared > _FEWEST_SHARED
         total += squares.sum()
         half_variance += np.sum(excess[usable] / (shared + 1 - 2 * shared / freedom)[usable])
@@ -153,7 +153,7 @@ def covariance_errors(model: Model, network: Network, groups: int = 16) -> dict[
         found.pop("sill", None)
     return found
 
-# %% ../../nbs/source/11_kriging/481_standard_errors.ipynb #8bef9033
+# %% ../../nbs/source/11_kriging/481_standard_errors.ipynb #d7529334
 def _fitted_network(part: Part, gaps: np.ndarray) -> Network:
     if part.scores is None:
         return part.network
@@ -166,7 +166,8 @@ def _share_one_fit(models: list[Model]) -> bool:
     if len(models) != 2 or not all(model.sill for model in models):
         return False
     first, second = models
-    return first.range == second.range and np.isclose(first.nugget / first.sill, second.nugget / second.sill, 1e-12, 0)
+    same_share = np.isclose(first.nugget / first.sill, second.nugget / second.sill, 1e-12, 0)
+    return bool(first.range == second.range and same_share)
 
 # %% ../../nbs/source/11_kriging/481_standard_errors.ipynb #6931f073
 def errors_of_parts(parts: Sequence[Part], gaps: np.ndarray, groups: int) -> list[dict[str, float]]:

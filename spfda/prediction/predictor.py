@@ -78,7 +78,7 @@ def _checked_levels(levels: Any) -> np.ndarray:
         raise ValueError(f"The levels of quantiles lie between 0 and 1, as in [0.05, 0.5, 0.95], not {levels!r}.")
     return wanted
 
-# %% ../../nbs/source/08_prediction/426_predictor.ipynb #0e19d492
+# %% ../../nbs/source/08_prediction/426_predictor.ipynb #e0de49e4
 Conditioned = TypeVar("Conditioned", bound=Process)
 
 
@@ -156,7 +156,7 @@ class Predictor(Estimator[Conditioned], ABC):
                     model, targets, chunks, process.times(targets, time), at=at, noise=noise, simultaneous=simultaneous
                 )
             # A statistic needs all the times at once, and the same seed in every block.
-            options = {"statistic": statistic, "draws": wanted.draws, "seed": wanted.seed}
+            options: dict[str, Any] = {"statistic": statistic, "draws": wanted.draws, "seed": wanted.seed}
             return lazily(model, targets, chunks, at=at, time=time, noise=noise, **options)
         process, request = self._asked(targets, at, time, noise)
         if wanted is not None:
