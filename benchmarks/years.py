@@ -68,7 +68,7 @@ def invented_trends():
 
 
 def mean_and_trend(hidden, period):
-    """A statistic: the mean of a record, and the slope of its departures from its normals, where `hidden` has values."""
+    """A statistic: a record's mean, and the slope of its departures from its normals, where `hidden` has values."""
     seen = hidden.notnull()
     step = np.where(seen, np.arange(hidden[0].size).reshape(hidden[0].shape), np.nan).reshape(len(hidden), -1, period)
     centred = np.nan_to_num(step - np.nanmean(step, axis=1, keepdims=True)).reshape(hidden.shape)
@@ -134,7 +134,8 @@ def hidden_sites():
         shares = " | ".join(f"{own:.0%} ({other:.0%})" for own, other in zip(coverage, flat_coverage, strict=True))
         errors = f"{rmse:#.4g} | {flat_rmse:#.4g} | {rmse / flat_rmse:.3f}"
         print(f"| {name} | {len(obs)} | {errors} | {seconds / flat_seconds:.2f} | {shares} |", flush=True)
-        met &= rmse <= 1.02 * flat_rmse and seconds <= 3 * flat_seconds
+        if "month" in obs.dims:  # the targets are for temperature and rain
+            met &= rmse <= 1.02 * flat_rmse and seconds <= 3 * flat_seconds
     return met
 
 

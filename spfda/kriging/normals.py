@@ -40,7 +40,7 @@ def filled_mean(system: Contrasts, values: np.ndarray, imaginary: float) -> np.n
         return total / (columns + imaginary)
     return np.linalg.solve((columns + imaginary) * np.eye(sites) - gap_covariance @ system.precision, total)
 
-# %% ../../nbs/source/11_kriging/476_normals.ipynb #b0e5334b
+# %% ../../nbs/source/11_kriging/476_normals.ipynb #c7128aed
 _MOST_IMAGINARY = 1000.0  # columns, where nothing recurs
 _FEWEST_IMAGINARY = 0.01  # which keep the equations of an empty record solvable
 
@@ -57,7 +57,9 @@ def _seasonal_shrinkage(system: Contrasts, values: np.ndarray, seasons: list[np.
         products += np.sum(errors.sum(axis=1) ** 2) - np.sum(errors**2)
         count += seen.sum()
         pairs += seen @ (seen - 1)
-    if not pairs or products <= 0:
+    if not pairs:  # no station has seen a season twice, so its one value is its normal
+        return _FEWEST_IMAGINARY
+    if products <= 0:
         return _MOST_IMAGINARY
     recurring = products / pairs
     return float(np.clip(squares / count / recurring - 1, _FEWEST_IMAGINARY, _MOST_IMAGINARY))
