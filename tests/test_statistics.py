@@ -185,3 +185,9 @@ def test_a_saved_model_keeps_how_long_its_errors_last(tmp_path):
     found = sf.load(tmp_path / "model.nc").predict(FEW, statistic=mean)
     xr.testing.assert_allclose(found, model.predict(FEW, statistic=mean))
     assert found.sd.mean() > 1.1 * fitted("kriging").predict(FEW, statistic=mean).sd.mean()
+
+
+def test_a_place_without_a_prediction_has_no_count():
+    model = sf.Kriging(radius=0.5).fit(CURVES.a)
+    found = model.predict({"x": [0.5, 2.0], "y": [0.5, 2.0]}, statistic=high, draws=20)
+    assert found.prediction.notnull().values.tolist() == [True, False]

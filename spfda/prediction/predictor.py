@@ -78,7 +78,7 @@ def _checked_levels(levels: Any) -> np.ndarray:
         raise ValueError(f"The levels of quantiles lie between 0 and 1, as in [0.05, 0.5, 0.95], not {levels!r}.")
     return wanted
 
-# %% ../../nbs/source/08_prediction/426_predictor.ipynb #e0de49e4
+# %% ../../nbs/source/08_prediction/426_predictor.ipynb #4df3c96a
 Conditioned = TypeVar("Conditioned", bound=Process)
 
 
@@ -183,13 +183,11 @@ class Predictor(Estimator[Conditioned], ABC):
         """
         wanted = _checked_levels(levels)
         summary = {f"level {k}": methodcaller("at", z) for k, z in enumerate(ndtri(wanted.ravel()))}
-        field = self._summarised(
-            *self._asked(targets, at, time, noise), summary, optional_statistic(statistic, draws, seed)
-        )
-        found = field.to_dataarray("quantile").assign_coords(quantile=wanted.ravel()).drop_attrs(deep=False)
-        found = found.rename("prediction").assign_attrs(
-            self._fitted.describe("prediction") if statistic is None else field["level 0"].attrs
-        )
+        process, request = self._asked(targets, at, time, noise)
+        field = self._summarised(process, request, summary, optional_statistic(statistic, draws, seed))
+        attrs = process.describe("prediction") if statistic is None else field["level 0"].attrs
+        found = field.to_dataarray("quantile").assign_coords(quantile=wanted.ravel())
+        found = found.rename("prediction").drop_attrs(deep=False).assign_attrs(attrs)
         return found if wanted.ndim else found.squeeze("quantile")
 
     def exceedance(
@@ -212,13 +210,11 @@ class Predictor(Estimator[Conditioned], ABC):
         if not isinstance(threshold, Real) or not lowest < float(threshold) < np.inf:
             raise ValueError(f"threshold must be a number in the units of the data, not {threshold!r}.")
         summary = {"probability": methodcaller("above", threshold)}
-        found = self._summarised(
-            *self._asked(targets, at, time, noise), summary, optional_statistic(statistic, draws, seed)
-        )["probability"]
-        units = (self._fitted.describe("prediction") if statistic is None else found.attrs).get("units", "")
-        return found.drop_attrs(deep=False).assign_attrs(
-            long_name=f"probability of exceeding {threshold:g} {units}".strip()
-        )
+        process, request = self._asked(targets, at, time, noise)
+        found = self._summarised(process, request, summary, optional_statistic(statistic, draws, seed))["probability"]
+        attrs = process.describe("prediction") if statistic is None else found.attrs
+        wording = f"probability of exceeding {threshold:g} {attrs.get('units', '')}"
+        return found.drop_attrs(deep=False).assign_attrs(long_name=wording.strip())
 
     def average(
         self,

@@ -32,7 +32,7 @@ from .requests import Request
 from .results import as_dataset, describe
 from .site_effects import add_site_effects, site_effect_weight
 
-# %% ../../nbs/source/08_prediction/423_statistics.ipynb #5cc7eb12
+# %% ../../nbs/source/08_prediction/423_statistics.ipynb #9cbccf32
 USUAL_DRAWS = 400  # which put the ends of a 95% band right to about a seventh of the sd
 _EACH_BY_ITSELF = 'It must treat each curve by itself: name the dimension that it reduces, as in curves.max("{}").'
 
@@ -61,7 +61,11 @@ class Statistic:
         for dim in leading:
             if result.sizes.get(dim) != curves.sizes[dim]:
                 raise ValueError(f"The statistic mixes {'places' if dim == 'site' else 'draws'}. {advice}")
-        return _tidied(result.transpose(*leading, ...), curves)
+        result = _tidied(result.transpose(*leading, ...), curves)
+        # A place without any prediction has no count or total either, although xarray would give it zero.
+        unknown = np.isnan(curves.values[(0,) * (len(leading) - 1)]).reshape(curves.sizes["site"], -1).all(axis=1)
+        result[{"site": unknown}] = np.nan
+        return result
 
     def checked(self, curves: xr.DataArray) -> xr.DataArray:
         """The same, after a look at whether it mixes the curves."""
