@@ -16,7 +16,7 @@ from ..distributions.predictive import Predictive
 from ..distributions.scores import pit
 from .processes import Process, lasting_share
 
-# %% ../../nbs/source/08_prediction/422_site_effects.ipynb #400842df
+# %% ../../nbs/source/08_prediction/422_site_effects.ipynb #312344c4
 SCORED_VALUES = 20_000  # a sample that gives the share to about 0.01, beside the error from the number of sites
 LARGEST_SCORE = 4.0
 STUDENT = 2.5  # t² / z² ≈ 1 + 2.5 / n at the 97.5% quantile
@@ -31,7 +31,9 @@ def held_out_lasting_share(predictive: Predictive, held_out: HeldOut) -> float:
     distribution = predictive.distribution(sample.textbook, leave_out=True)
     scores = ndtri(pit(distribution, sample.values)).clip(-LARGEST_SCORE, LARGEST_SCORE)
     scores[np.isnan(sample.values) | ~(sample.textbook.variance > 0)] = np.nan
-    return min(lasting_share(scores) * (1 + STUDENT / len(scores)), MOST_LASTING)
+    share = min(lasting_share(scores), MOST_LASTING)
+    raised = share * (1 + STUDENT / len(scores))
+    return raised / (raised + 1 - share)
 
 # %% ../../nbs/source/08_prediction/422_site_effects.ipynb #67d7f187
 def site_effect_weight(process: Process, predictive: Predictive) -> float:
