@@ -16,7 +16,7 @@ from spfda.core.many_regions import Regions
 
 COUNT = 3000
 MOST_RATIO = 3
-DRAWS = 2000
+DRAWS = 8000  # with fewer, the noise of heavy-tailed draws alone takes some of the ratios past the target
 
 
 def districts(cells):
