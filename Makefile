@@ -58,7 +58,7 @@ check-install: .venv/.dev ## Install the last commit as a wheel and by URL, and 
 check-minimum: .venv/.dev ## Install the oldest versions that settings.ini allows, and try every model with them
 	bash .ci/check-minimum
 
-run: export ## Store fresh outputs in notebooks: make run NB=nbs/source/11_kriging/488_kriging.ipynb
+run: export ## Store fresh outputs in notebooks: make run NB=nbs/source/11_kriging/492_kriging.ipynb
 	$(BIN)/python site_tools/run.py $(NB)
 
 lab: .venv/.dev ## Open the notebooks in JupyterLab; LAB= passes options, such as --no-browser

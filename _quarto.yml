@@ -153,13 +153,13 @@ website:
               - source/04_pictures/100_plots.ipynb
               - source/04_pictures/101_geography.ipynb
               - source/04_pictures/102_furniture.ipynb
-              - source/04_pictures/102_polygons.ipynb
-              - source/04_pictures/103_maps.ipynb
-              - source/04_pictures/104_profile_plots.ipynb
-              - source/04_pictures/105_comparison_plots.ipynb
-              - source/04_pictures/106_inference_plots.ipynb
-              - source/04_pictures/107_diagnostics.ipynb
-              - source/04_pictures/108_suspects.ipynb
+              - source/04_pictures/103_polygons.ipynb
+              - source/04_pictures/104_maps.ipynb
+              - source/04_pictures/105_profile_plots.ipynb
+              - source/04_pictures/106_comparison_plots.ipynb
+              - source/04_pictures/107_inference_plots.ipynb
+              - source/04_pictures/108_diagnostics.ipynb
+              - source/04_pictures/109_suspects.ipynb
           - section: Curves
             contents:
               - source/05_curves/200_bases.ipynb
@@ -174,15 +174,15 @@ website:
           - section: Spatial dependence
             contents:
               - source/06_dependence/300_covariance.ipynb
-              - source/06_dependence/300_kernel.ipynb
-              - source/06_dependence/301_pairs.ipynb
-              - source/06_dependence/302_contrasts.ipynb
-              - source/06_dependence/303_likelihood.ipynb
-              - source/06_dependence/304_fitting.ipynb
-              - source/06_dependence/305_variograms.ipynb
-              - source/06_dependence/306_simulation.ipynb
-              - source/06_dependence/307_centred_variograms.ipynb
-              - source/06_dependence/308_many_fields.ipynb
+              - source/06_dependence/301_kernel.ipynb
+              - source/06_dependence/302_pairs.ipynb
+              - source/06_dependence/303_contrasts.ipynb
+              - source/06_dependence/304_likelihood.ipynb
+              - source/06_dependence/305_fitting.ipynb
+              - source/06_dependence/306_variograms.ipynb
+              - source/06_dependence/307_simulation.ipynb
+              - source/06_dependence/308_centred_variograms.ipynb
+              - source/06_dependence/309_many_fields.ipynb
           - section: Distributions and their calibration
             contents:
               - source/07_distributions/400_marginals.ipynb
@@ -203,18 +203,18 @@ website:
           - section: Predictors and their validation
             contents:
               - source/08_prediction/420_results.ipynb
-              - source/08_prediction/421_pools.ipynb
               - source/08_prediction/421_requests.ipynb
-              - source/08_prediction/422_processes.ipynb
-              - source/08_prediction/422_site_effects.ipynb
-              - source/08_prediction/423_answers.ipynb
-              - source/08_prediction/423_statistics.ipynb
-              - source/08_prediction/424_averages.ipynb
-              - source/08_prediction/425_studies.ipynb
-              - source/08_prediction/426_predictor.ipynb
-              - source/08_prediction/427_inverse_distance.ipynb
-              - source/08_prediction/428_cross_validation.ipynb
-              - source/08_prediction/430_comparison.ipynb
+              - source/08_prediction/422_pools.ipynb
+              - source/08_prediction/423_processes.ipynb
+              - source/08_prediction/424_site_effects.ipynb
+              - source/08_prediction/425_answers.ipynb
+              - source/08_prediction/426_statistics.ipynb
+              - source/08_prediction/427_averages.ipynb
+              - source/08_prediction/428_studies.ipynb
+              - source/08_prediction/429_predictor.ipynb
+              - source/08_prediction/430_inverse_distance.ipynb
+              - source/08_prediction/431_cross_validation.ipynb
+              - source/08_prediction/432_comparison.ipynb
           - section: Solving the kriging equations
             contents:
               - source/09_solvers/440_equations.ipynb
@@ -232,20 +232,20 @@ website:
               - source/10_cleaning/467_screening.ipynb
           - section: Kriging
             contents:
-              - source/11_kriging/475_calendars.ipynb
-              - source/11_kriging/476_normals.ipynb
-              - source/11_kriging/477_persistence.ipynb
               - source/11_kriging/480_parts.ipynb
               - source/11_kriging/481_standard_errors.ipynb
               - source/11_kriging/482_sparse_points.ipynb
               - source/11_kriging/483_assembly.ipynb
               - source/11_kriging/484_conditioning.ipynb
               - source/11_kriging/485_process.ipynb
-              - source/11_kriging/486_records.ipynb
-              - source/11_kriging/487_gaps.ipynb
-              - source/11_kriging/487_likelihood.ipynb
-              - source/11_kriging/488_kriging.ipynb
-              - source/11_kriging/489_new_sites.ipynb
+              - source/11_kriging/486_calendars.ipynb
+              - source/11_kriging/487_normals.ipynb
+              - source/11_kriging/488_persistence.ipynb
+              - source/11_kriging/489_records.ipynb
+              - source/11_kriging/490_gaps.ipynb
+              - source/11_kriging/491_likelihood.ipynb
+              - source/11_kriging/492_kriging.ipynb
+              - source/11_kriging/493_new_sites.ipynb
           - section: Several variables
             contents:
               - source/12_multivariate/500_variables.ipynb
