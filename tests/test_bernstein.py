@@ -217,7 +217,7 @@ def test_too_few_draws_are_reported():
         ),
         ({}, lambda: 0 * small(), "values vary"),
         ({}, lambda: small()[:1], "two or more positions"),
-        ({}, lambda: sf.datasets.colorado().tmax, "use FHDGM"),
+        ({}, lambda: sf.datasets.colorado().tmax, "use Kriging"),
         ({"log": True}, small, "positive values"),
         ({"degree": 2.5}, small, "degree must be a whole number"),
         ({"basis": 4}, small, "basis must be"),

@@ -261,7 +261,7 @@ def test_a_target_beyond_the_radius_is_reported():
         (lambda obs: sf.Kriging().predict(targets()), "not fitted"),
         (lambda obs: sf.Kriging().fit(obs[:2]), "at least 3 sites"),
         (lambda obs: sf.Kriging().fit(obs.values), "spfda.read"),
-        (lambda obs: sf.Kriging().fit(obs.expand_dims(time=2)), r"\.sel\(time"),
+        (lambda obs: sf.InverseDistance().fit(obs.expand_dims(time=2)), r"\.sel\(time"),
         (lambda obs: sf.Kriging().fit(obs.assign_coords(x=0 * obs.x, y=0 * obs.y)), "one position"),
         (lambda obs: sf.Kriging(drift="depth").fit(obs), "'depth' is needed"),
         (lambda obs: sf.Kriging(drift="one").fit(obs.assign_coords(one=1 + 0 * obs.x)), "same at every site"),

@@ -12,7 +12,7 @@ from zlib import crc32
 
 import numpy as np
 
-# %% ../../nbs/source/08_prediction/422_pools.ipynb #c586dcb2
+# %% ../../nbs/source/08_prediction/422_pools.ipynb #5d0ba9d1
 POOL_PAIRS = 2000  # whose 95% band has a coverage that is right to half a percent
 
 
@@ -23,6 +23,7 @@ class Pools:
     count: int
     seed: int
     owner: str = ""  # for a process that is made of several others, each of which needs pools of its own
+    by_place: bool = True  # whether places have windows of their own
     made: dict[Hashable, np.ndarray] = field(default_factory=dict)
 
     def pool(
@@ -32,12 +33,14 @@ class Pools:
         name = self.owner, name
         if name not in self.made:
             rng = np.random.default_rng([self.seed, crc32(repr(name).encode())])
-            rows = draw(max(pairs, self.count), rng)
+            rows = draw(max(pairs, self.count if self.by_place else self.count // 2), rng)
             self.made[name] = np.stack([rows, -rows], axis=1).reshape(-1, *rows.shape[1:])
         return self.made[name]
 
     def key(self, coordinates: np.ndarray) -> int:
         """A number that looks random, and depends only on the seed and on a place's `coordinates`."""
+        if not self.by_place:
+            return 0
         entropy = [self.seed, crc32((coordinates + 0.0).tobytes())]  # adding zero makes -0.0 and 0.0 one place
         return int(np.random.SeedSequence(entropy).generate_state(1)[0])
 

@@ -6,7 +6,7 @@
 __all__ = ['NO_ERROR', 'Trials', 'SAMPLE_SIZE', 'DRAWS_AT_ONCE', 'per_unit_error', 'reduction_of', 'ErrorsOfMeans', 'ErrorOfMean',
            'median_spacing', 'Process', 'lasting_share', 'beside', 'TableProcess', 'WhiteNoise']
 
-# %% ../../nbs/source/08_prediction/423_processes.ipynb #1462ec65
+# %% ../../nbs/source/08_prediction/423_processes.ipynb #f328af45
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -19,7 +19,7 @@ import xarray as xr
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from ..core.geometry import Space, resolution_of
+from ..core.geometry import Space, merge_twins, resolution_of
 from ..core.grids import require_room_for_field
 from ..core.places import Located, Places, as_points
 from ..core.targets import prepared
@@ -77,7 +77,7 @@ def median_spacing(sites: np.ndarray) -> float:
         return 1e50
     return float(np.median(KDTree(distinct).query(distinct, k=2)[0][:, 1]))
 
-# %% ../../nbs/source/08_prediction/423_processes.ipynb #e171a3bc
+# %% ../../nbs/source/08_prediction/423_processes.ipynb #101dcd17
 Trials: TypeAlias = tuple[np.ndarray, Moments]  # the row numbers of some sites, and their predictions from others
 SAMPLE_SIZE = 1000  # draws, which give a standard deviation to about 2%
 
@@ -194,7 +194,7 @@ class Process(ABC):
     @cached_property
     def lasting_share(self) -> float:
         """The mean correlation between two errors of one new place, near a few of the sites."""
-        pools = Pools(SAMPLE_SIZE // 2, seed=0)
+        pools = Pools(SAMPLE_SIZE, seed=0, by_place=False)  # so that the units of the coordinates do not matter
         shares = []
         for row in evenly(len(self.sites), 4):
             request = self.at_station(row)
@@ -216,7 +216,7 @@ class Process(ABC):
         """The same, for enough of the sites `among` to calibrate by, and as if there were no others."""
         return None
 
-# %% ../../nbs/source/08_prediction/423_processes.ipynb #094266e1
+# %% ../../nbs/source/08_prediction/423_processes.ipynb #0d5ee36f
 DRAWS_AT_ONCE = 100  # since a process may simulate all its stations to draw one place
 
 
@@ -235,8 +235,8 @@ def lasting_share(scores: np.ndarray) -> float:
 
 def beside(process: Process, positions: np.ndarray) -> np.ndarray:
     """New places, half a typical spacing away from these `positions`."""
-    spacing = median_spacing(process.space.locate(process.sites))
-    return positions + spacing / 2 * np.eye(positions.shape[1])[0]
+    distinct, _ = merge_twins(process.space.locate(process.sites))
+    return positions + median_spacing(distinct) / 2 * np.eye(positions.shape[1])[0]
 
 
 def _at_typical_place(process: Process, request: Request) -> Request:
