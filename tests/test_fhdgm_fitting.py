@@ -1,6 +1,7 @@
 """How an f-HDGM fit behaves: stopping, resuming, transforms, clocks, partitions and bad input."""
 
 import re
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -14,7 +15,7 @@ from space_time import simulated, simulation_model
 import spfda as sf
 from spfda.distributions.predictive import Predictive
 from spfda.fhdgm import estimates
-from spfda.prediction.predictor import with_predictive
+from spfda.prediction.predictor import predictive_of, with_predictive
 
 PLACE = {"x": 0.5, "y": 0.5, "w": 1.0}
 
@@ -114,7 +115,9 @@ def test_transforms_are_undone(data, fitted):
     ours, logs = logged.predict(PLACE), fitted.predict(PLACE)
     textbook = with_predictive(fitted, Predictive()).predict(PLACE)
     assert_allclose(ours.prediction, np.exp(logs.prediction + textbook.sd**2 / 2), rtol=3e-3)
-    assert_allclose(ours.upper, np.exp(logs.upper), rtol=3e-3)
+    # By default the quantiles are scaled to have that mean. Without that step they are those of the logarithm.
+    unscaled = with_predictive(logged, replace(predictive_of(logged), true_mean=False))
+    assert_allclose(unscaled.predict(PLACE).upper, np.exp(logs.upper), rtol=3e-3)
 
 
 @pytest.mark.parametrize("frequency", ["D", "12h", "MS", "ME", "YS", "W", 5, 0.1])

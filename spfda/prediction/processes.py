@@ -216,7 +216,7 @@ class Process(ABC):
         """The same, for enough of the sites `among` to calibrate by, and as if there were no others."""
         return None
 
-# %% ../../nbs/source/08_prediction/423_processes.ipynb #0d5ee36f
+# %% ../../nbs/source/08_prediction/423_processes.ipynb #2cf583c5
 DRAWS_AT_ONCE = 100  # since a process may simulate all its stations to draw one place
 
 
@@ -234,9 +234,11 @@ def lasting_share(scores: np.ndarray) -> float:
 
 
 def beside(process: Process, positions: np.ndarray) -> np.ndarray:
-    """New places, half a typical spacing away from these `positions`."""
+    """New places, half a typical spacing from these `positions` towards the middle of the network."""
     distinct, _ = merge_twins(process.space.locate(process.sites))
-    return positions + median_spacing(distinct) / 2 * np.eye(positions.shape[1])[0]
+    direction = distinct.mean(axis=0) - positions
+    direction[~direction.any(axis=1), 0] = 1  # from the very middle, any direction will do
+    return positions + median_spacing(distinct) / 2 * direction / np.linalg.norm(direction, axis=1, keepdims=True)
 
 
 def _at_typical_place(process: Process, request: Request) -> Request:
