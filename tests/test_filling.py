@@ -1,6 +1,7 @@
 """Gaps are filled from the neighbours and from the station's own record, with a band that holds."""
 
 import filling
+import networks
 import numpy as np
 import pytest
 import xarray as xr
@@ -72,3 +73,14 @@ def test_a_short_record_does_not_shift_the_map_when_it_ends(method):
         for each in (None, False)
     ]
     assert errors[0] < 0.7 * errors[1]
+
+
+@pytest.mark.shared
+@pytest.mark.filterwarnings("ignore::spfda.SpfdaWarning")
+def test_an_hour_without_kriging_variance_leaves_the_other_bands_alone():
+    truth = networks.mexico_winter("o3")
+    hidden = filling.singles(truth, np.random.default_rng(2))
+    fill = sf.Kriging().fit(truth.where(~hidden)).fill_gaps()
+    error = np.sqrt(np.mean((fill.prediction - truth).values[hidden] ** 2))
+    assert 0.7 < np.sqrt(np.mean(fill.sd.values[hidden] ** 2)) / error < 1.4
+    assert 0.92 < ((fill.lower <= truth) & (truth <= fill.upper)).values[hidden].mean() < 0.98

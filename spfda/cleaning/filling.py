@@ -135,14 +135,18 @@ def _stacked(errors: np.ndarray) -> np.ndarray:
     weights, _ = nnls(system, target, maxiter=1000)
     return weights / weights.sum()
 
-# %% ../../nbs/source/10_cleaning/461_filling.ipynb #2f97f1b2
+# %% ../../nbs/source/10_cleaning/461_filling.ipynb #39f87936
+_NO_SCALE = 1e-6  # of the usual variance. Where all stations agree, one error would decide the factor
+
+
 def _learn(trials: _Trials) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """By depth, the weights of the guesses and the factor of the variance; and each trial's error under the weights."""
     members = [trials.at_depth(depth) for depth in range(_DEPTHS)]
     weights = np.array([_stacked(trials.errors[:, chosen]) for chosen in members])
     errors = np.einsum("gc,cg->c", trials.errors, weights[trials.depth])
     ratios = errors**2 / trials.difficulty
-    factors = np.array([ratios[chosen].mean() for chosen in members])
+    has_scale = trials.difficulty >= _NO_SCALE * np.median(trials.difficulty)
+    factors = np.array([ratios[chosen & has_scale if has_scale[chosen].any() else chosen].mean() for chosen in members])
     return weights, factors, errors
 
 # %% ../../nbs/source/10_cleaning/461_filling.ipynb #407ec4d4
