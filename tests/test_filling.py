@@ -75,9 +75,8 @@ def test_a_short_record_does_not_shift_the_map_when_it_ends(method):
     assert errors[0] < 0.7 * errors[1]
 
 
-@pytest.mark.shared
 @pytest.mark.filterwarnings("ignore::spfda.SpfdaWarning")
-def test_an_hour_without_kriging_variance_leaves_the_other_bands_alone():
+def test_an_hour_without_kriging_variance_leaves_the_other_bands_alone(shared):
     truth = networks.mexico_winter("o3")
     hidden = filling.singles(truth, np.random.default_rng(2))
     fill = sf.Kriging().fit(truth.where(~hidden)).fill_gaps()
